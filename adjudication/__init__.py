@@ -1,0 +1,1 @@
+"""From a suspected event to a verdict."""

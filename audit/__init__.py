@@ -1,0 +1,1 @@
+"""The journal, signatures, stored files and the delivery of events."""

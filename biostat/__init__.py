@@ -1,0 +1,1 @@
+"""Trial statistics: arrays in, numbers out."""

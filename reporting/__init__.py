@@ -1,0 +1,1 @@
+"""Data cuts, outcome tables, packets and board meetings."""

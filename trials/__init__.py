@@ -1,0 +1,1 @@
+"""The study definition, sites, roles, participants and the page frame."""

@@ -1,0 +1,5 @@
+from trials.definition.base import Block
+
+
+class Monitoring(Block):
+    """The interim monitoring plan."""

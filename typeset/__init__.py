@@ -1,0 +1,1 @@
+"""Fonts, text and figures for PDFs and pages."""
