@@ -1,0 +1,1 @@
+"""Safety reports as pure functions: facts in, the same bytes out. Nothing here imports Django."""
