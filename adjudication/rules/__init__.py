@@ -1,0 +1,1 @@
+"""The charter's rules as pure functions. Nothing here needs Django or the database."""
