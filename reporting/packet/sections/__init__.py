@@ -1,0 +1,1 @@
+"""Each section is a function from an `Edition` to blocks. `reporting.packet.contents` lists them."""
