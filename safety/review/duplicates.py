@@ -1,0 +1,27 @@
+from datetime import timedelta
+from difflib import SequenceMatcher
+
+from safety.facts import Facts
+
+_NEAR = timedelta(days=3)
+_SAME_ILLNESS = timedelta(days=30)
+
+
+def resemblance(one: Facts, other: Facts) -> str:
+    """Why two cases of one participant may be one occurrence. Empty if nothing suggests it."""
+    if "death" in one.seriousness & other.seriousness:
+        return "Both report a death."
+    if one.admitted and one.admitted == other.admitted:
+        return "Both have the same admission."
+    first, second = one.day("onset"), other.day("onset")
+    gap = max(first.earliest - second.latest, second.earliest - first.latest) if first and second else None
+    alike = any(_alike(name, other_name) for name in one.names for other_name in other.names)
+    if alike and (gap is None or gap <= _SAME_ILLNESS):
+        return "The terms are alike, and the onsets may be within 30 days."
+    if first and second and first.complete and second.complete and gap is not None and gap <= _NEAR:
+        return "The onsets are within 3 days."
+    return ""
+
+
+def _alike(one: str, other: str) -> bool:
+    return one in other or other in one or SequenceMatcher(None, one, other).ratio() >= 0.8
