@@ -1,0 +1,83 @@
+"""From matches in a page's text to boxes on the page."""
+
+from bisect import bisect_right
+from collections.abc import Iterable, Mapping
+from itertools import groupby
+
+from documents.engine import identifiers, terms
+from documents.engine.geometry import Rect, union
+from documents.engine.pages import Box, Category, PageText, Word
+from documents.engine.terms import Span
+
+
+class Transcript:
+    """A page's words as one string, with a newline between lines and a tab for a wide gap."""
+
+    def __init__(self, page: PageText) -> None:
+        self.page = page
+        self.scanned = any(word.scanned for word in page.words)
+        self._starts: list[int] = []
+        parts, length, previous = [], 0, None
+        for word in page.words:
+            if previous is not None:
+                wide = word.edges[0] - previous.edges[-1] > word.size
+                parts.append("\n" if word.line != previous.line else "\t" if wide else " ")
+                length += 1
+            self._starts.append(length)
+            parts.append(word.text)
+            length += len(word.text)
+            previous = word
+        self.text = "".join(parts)
+
+    def _words(self, span: Span) -> list[Word]:
+        first, last = (bisect_right(self._starts, position) - 1 for position in (span[0], span[1] - 1))
+        parts = []
+        for word, offset in zip(self.page.words[first : last + 1], self._starts[first : last + 1], strict=True):
+            start, stop = max(span[0] - offset, 0), min(span[1] - offset, len(word.text))
+            if start < stop:
+                parts.append(word.part(start, stop))
+        return parts
+
+    def rects(self, span: Span) -> list[Rect]:
+        """One rectangle for each line that a span touches."""
+        lines = groupby(self._words(span), lambda word: word.line)
+        return [union(map(self.page.shown, words)) for _, words in lines]
+
+    def boxes(self, spans: Iterable[Span], category: Category) -> list[Box]:
+        return [
+            Box(rect, category, " ".join(self.text[slice(*span)].split()), continues=index > 0)
+            for span in spans
+            for index, rect in enumerate(self.rects(span))
+        ]
+
+    def matches(self, wanted: Iterable[str], category: Category = Category.TERM) -> list[Box]:
+        return self.boxes(terms.find(self.text, wanted, scanned=self.scanned), category)
+
+
+def propose(page: PageText, revealing: Iterable[str], known: Mapping[str, Category]) -> list[Box]:
+    """Boxes for the revealing terms, for whatever looks like an identifier, and for the `known` identifiers."""
+    transcript = Transcript(page)
+    text = transcript.text
+    found = list(identifiers.find(text))
+    squeezed = terms.letters(text)
+    for value, category in known.items():
+        if transcript.scanned or terms.letters(value) in squeezed:
+            for start, stop in terms.find(text, [value], scanned=transcript.scanned):
+                # Mr White must not black out the white cell count.
+                if category is not Category.NAME or not text[start].islower():
+                    found.append(identifiers.Identifier(start, stop, category))
+    boxes = transcript.matches(revealing)
+    for category in Category:
+        spans = terms.merged((start, stop) for start, stop, kind in found if kind is category)
+        boxes += [box for box in transcript.boxes(spans, category) if not is_covered(box, boxes)]
+    return boxes
+
+
+def is_covered(box: Box, others: Iterable[Box]) -> bool:
+    """Whether another box does all that this one would. Only a term's box conceals a width."""
+    return any(
+        other.rect.grown(0.1, 0.1).holds(*box.rect[:2])
+        and other.rect.grown(0.1, 0.1).holds(*box.rect[2:])
+        and (box.category is not Category.TERM or other.category is Category.TERM)
+        for other in others
+    )
