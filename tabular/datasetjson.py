@@ -40,7 +40,9 @@ def _values(text: str) -> list[Any]:
             while at < len(text) and text[at].isspace():
                 at += 1
     except json.JSONDecodeError as error:
-        raise Unreadable(f"This is not valid JSON: {error.msg.lower()}, at character {error.colno}.", error.lineno) from None
+        raise Unreadable(
+            f"This is not valid JSON: {error.msg.lower()}, at character {error.colno}.", error.lineno
+        ) from None
     except (RecursionError, ValueError):
         raise Unreadable(_NOT_A_TABLE) from None
     return values
@@ -53,7 +55,9 @@ def _dataset(head: dict[str, Any], lines: list[Any]) -> Table:
         raise Unreadable(_NOT_A_TABLE)
     limits.check_rows(len(rows), len(names))
     if str(head.get("records", len(rows))) != str(len(rows)):
-        raise Unreadable(f"The file holds {len(rows):,} rows, which is not the number under 'records'. Export it again.")
+        raise Unreadable(
+            f"The file holds {len(rows):,} rows, which is not the number under 'records'. Export it again."
+        )
     for number, row in enumerate(rows, 1):
         if not isinstance(row, list) or len(row) != len(names):
             raise Unreadable(f"The row does not have one value for each of the {len(names)} columns.", number)

@@ -26,14 +26,17 @@ _MONTH_NAMES = (
 _UNKNOWN = r"(?:unk?n?|uk|uuu?|xxx?|nk|--|\?\?|00)"
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +")
 _CLOCK = re.compile(
-    r"(?:[t:]|,? +(?:at +)?)(?P<hour>\d\d?)(?::(?P<minute>\d\d)(?::(?P<second>\d\d)(?:[.,]\d+)?)?|(?<=t\d\d)|(?= ?[ap]m))"
+    r"(?:[t:]|,? +(?:at +)?)(?P<hour>\d\d?)"
+    r"(?::(?P<minute>\d\d)(?::(?P<second>\d\d)(?:[.,]\d+)?)?|(?<=t\d\d)|(?= ?[ap]m))"
     r" ?(?P<half>[ap]\.?m\.?)? ?(?P<zone>z|utc|gmt)? ?(?P<offset>[+-]\d\d?(?::?\d\d)?)?$"
 )
 _YEAR_FIRST = re.compile(r"(\d{4}) ?[-/. 年년] ?(\d\d?|[^\W\d]{3,}) ?[-/. 月월] ?(\d\d?)[日일.]?|(\d{4})(\d\d)(\d\d)")
 _YEAR_LAST = re.compile(r"(\d\d?) ?([-/. ]) ?(\d\d?) ?\2 ?(\d{4}|\d\d)")
 _DAY_NAME = re.compile(r"(\d\d?)(?:st|nd|rd|th)?(?: de | of |[-/. ]*)([^\W\d]{3,})(?: de |[-/., ]*)(\d{4}|\d\d)")
 _NAME_DAY = re.compile(r"([^\W\d]{3,})[-/. ]+(\d\d?)(?:st|nd|rd|th)?[-/, ]+(\d{4}|\d\d)")
-_YEAR_ONLY = re.compile(rf"(\d{{4}})(?:[-/]{_UNKNOWN}(?:[-/](?:{_UNKNOWN}|\d\d))?|---\d\d|-+)?|(?:{_UNKNOWN}[-/. ]?){{2}}(\d{{4}})")
+_YEAR_ONLY = re.compile(
+    rf"(\d{{4}})(?:[-/]{_UNKNOWN}(?:[-/](?:{_UNKNOWN}|\d\d))?|---\d\d|-+)?|(?:{_UNKNOWN}[-/. ]?){{2}}(\d{{4}})"
+)
 _YEAR_MONTH = re.compile(rf"(\d{{4}})[-/](\d\d?|[^\W\d]{{3,}})(?:[-/]{_UNKNOWN}|-+)?")
 _MONTH_YEAR = re.compile(rf"(?:{_UNKNOWN}[-/. ]?)?(\d\d?(?=[-/.])|[^\W\d]{{3,}})[-/., ]*(\d{{4}})")
 # 1990 to 2063. Smaller numbers may be SAS's days since 1960, which look the same.

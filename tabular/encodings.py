@@ -62,8 +62,11 @@ def _by_statistics(lines: list[bytes]) -> str | None:
     sample = b" ".join(cells)[:50_000]
     if sum(byte > 127 for byte in sample) < _ENOUGH_TO_GUESS:
         return None
-    best = from_bytes(sample, cp_isolation=["cp1252", *_CODE_PAGES], preemptive_behaviour=False).best()
-    return best.encoding if best and best.coherence > 0 and best.chaos < 0.1 else None
+    matches = from_bytes(sample, cp_isolation=["cp1252", *_CODE_PAGES], preemptive_behaviour=False)
+    tidy = [match for match in matches if match.chaos < 0.1]
+    if len(tidy) == 1 or (tidy and tidy[0].coherence > tidy[1].coherence):
+        return tidy[0].encoding
+    return None
 
 
 def _checked(content: bytes, encoding: str) -> str:

@@ -26,7 +26,9 @@ def read_transport(content: bytes, encoding: str | None) -> Table:
     if content.count(b"HEADER RECORD*******MEMB") > 1:
         raise Unreadable("The transport file holds several data sets. Export each to a file of its own.")
     try:
-        _, about = pyreadstat.read_xport(io.BytesIO(content), metadataonly=True, encoding="latin1", output_format="dict")
+        _, about = pyreadstat.read_xport(
+            io.BytesIO(content), metadataonly=True, encoding="latin1", output_format="dict"
+        )
         _check_length(content, sum(about.variable_storage_width.values()), about.number_columns or 0)
         # The format does not name its encoding. Latin-1 keeps every byte, to be decoded once all the text is seen.
         columns, _ = pyreadstat.read_xport(io.BytesIO(content), encoding="latin1", output_format="dict")

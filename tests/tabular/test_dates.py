@@ -50,7 +50,17 @@ def test_spellings_of_one_instant(text):
 
 @pytest.mark.parametrize(
     "text",
-    ["2025-02-30", "2025-13-01", "13/13/2025", "soon", "23804", "0025-03-04", "2025-03-04T25:00", "4 jui 2025", "Mar-25"],
+    [
+        "2025-02-30",
+        "2025-13-01",
+        "13/13/2025",
+        "soon",
+        "23804",
+        "0025-03-04",
+        "2025-03-04T25:00",
+        "4 jui 2025",
+        "Mar-25",
+    ],
 )
 def test_what_is_no_date_is_an_error(text):
     assert list(parse_dates([text]).errors) == [text]

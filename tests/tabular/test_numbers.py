@@ -3,7 +3,9 @@ import pytest
 from tabular.numbers import parse_numbers
 
 
-@pytest.mark.parametrize("text", ["1234.5", "1234,5", "1,234.5", "1.234,5", "1 234,5", "1'234.5", "1.2345E+03", "１２３４.５"])
+@pytest.mark.parametrize(
+    "text", ["1234.5", "1234,5", "1,234.5", "1.234,5", "1 234,5", "1'234.5", "1.2345E+03", "１２３４.５"]
+)
 def test_spellings_of_one_number(text):
     assert parse_numbers([text]).values == {text: 1234.5}
 
