@@ -157,6 +157,7 @@ class CaseReport:
     tests_text: str = ""
     concomitants: tuple[Concomitant, ...] = ()
     concomitants_text: str = ""
+    documents_held: tuple[str, ...] = ()  # What kinds of source document the sender could supply.
     signatures: tuple[Signature, ...] = ()
     draft: bool = False
 

@@ -43,6 +43,7 @@ QUALIFICATIONS = {
     "lawyer": Term("Lawyer", "4"),
     "consumer": Term("Not a health professional", "5"),
 }
+HEALTH_PROFESSIONALS = ("physician", "pharmacist", "other_health_professional")
 SENDER_TYPES = {
     "company": Term("Pharmaceutical company", "1"),
     "regulator": Term("Regulatory authority", "2"),
