@@ -12,38 +12,45 @@ from reportlab.pdfbase.ttfonts import TTFont
 
 REGULAR = "DejaVuSans"
 BOLD = "DejaVuSans-Bold"
+# The packets' and charts' narrower face. DejaVu stands in for the characters that it lacks.
+TEXT = "SourceSansPro-Regular"
+STRONG = "SourceSansPro-Semibold"
 FALLBACK = "Fallback"
 FONT_FOLDER = Path(__file__).parent / "fonts"
+_STAND_IN = {TEXT: REGULAR, STRONG: BOLD}
 _CONTROLS = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f]")
 
 
 @cache
+def coverage(name: str) -> frozenset[int]:
+    """Register one font, and return the code points that it can draw."""
+    path = os.environ.get("TRIALWARDEN_FALLBACK_FONT") if name == FALLBACK else FONT_FOLDER / f"{name}.ttf"
+    if not path:
+        return frozenset()
+    font = TTFont(name, str(path))
+    pdfmetrics.registerFont(font)
+    return frozenset(font.face.charToGlyph)
+
+
+@cache
 def register_fonts() -> dict[str, frozenset[int]]:
-    """Register the fonts once, and return the code points that each can draw."""
-    paths = {name: FONT_FOLDER / f"{name}.ttf" for name in (REGULAR, BOLD)}
-    if fallback := os.environ.get("TRIALWARDEN_FALLBACK_FONT"):
-        paths[FALLBACK] = Path(fallback)
-    coverage = {}
-    for name, path in paths.items():
-        font = TTFont(name, str(path))
-        pdfmetrics.registerFont(font)
-        coverage[name] = frozenset(font.face.charToGlyph)
+    """Register the DejaVu family and any fallback font, and return the code points that each can draw."""
+    fonts = {name: coverage(name) for name in (REGULAR, BOLD, FALLBACK) if coverage(name)}
     pdfmetrics.registerFontFamily(REGULAR, normal=REGULAR, bold=BOLD, italic=REGULAR, boldItalic=BOLD)
-    return coverage
+    return fonts
 
 
 def runs(text: str, font: str = REGULAR) -> list[tuple[str, str]]:
     """Split text into (font, text) runs. A character that no font has is spelled out, since it would print as a box."""
-    coverage = register_fonts()
+    own = coverage(font) if font in _STAND_IN else register_fonts()[font]
     text = _CONTROLS.sub(" ", text).replace("\t", " ").replace("\r\n", "\n").replace("\r", "\n")
-    if text.isascii():
+    if text.isascii() or own.issuperset(map(ord, text)):
         return [(font, text)]
 
     def drawn(character: str) -> tuple[str, str]:
-        if character == "\n" or ord(character) in coverage[font]:
-            return font, character
-        if ord(character) in coverage.get(FALLBACK, ()):
-            return FALLBACK, character
+        for name in (font, _STAND_IN.get(font, font), FALLBACK):
+            if character == "\n" or ord(character) in coverage(name):
+                return name, character
         return font, f"[U+{ord(character):04X}]"
 
     return [(name, "".join(part for _, part in run)) for name, run in groupby(map(drawn, text), lambda pair: pair[0])]

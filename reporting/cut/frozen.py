@@ -59,6 +59,8 @@ class Cut:
     frozen_at: datetime
     frames: Mapping[str, Any] = field(default_factory=dict, repr=False)
     closed: ClosedPart | None = None
+    locked: bool = False
+    """Whether the database was locked. A final report from an unlocked one is marked as a draft."""
 
     def __post_init__(self) -> None:
         if self.kind not in KINDS:
@@ -84,7 +86,8 @@ class Cut:
     @cached_property
     def _content(self) -> bytes:
         study = self.study.model_dump(mode="json", exclude_unset=True)
-        return _line({"kind": self.kind, "cutoff": self.cutoff.isoformat(), "study": study}) + _frames_line(self.frames)
+        about = {"kind": self.kind, "cutoff": self.cutoff.isoformat(), "locked": self.locked, "study": study}
+        return _line(about) + _frames_line(self.frames)
 
     def open_bytes(self) -> bytes:
         return _line({"format": FORMAT, "part": "open", "frozen_at": self.frozen_at.isoformat()}) + self._content
@@ -113,5 +116,6 @@ class Cut:
             cutoff=date.fromisoformat(about["cutoff"]),
             frozen_at=datetime.fromisoformat(header["frozen_at"]),
             frames=frames,
+            locked=about["locked"],
             closed=None if closed_bytes is None else ClosedPart(_read(closed_bytes, "closed")[1]),
         )

@@ -47,6 +47,7 @@ def build_document(cut: Cut, progress: Progress = _silent, records: Records | No
         kind=cut.kind,
         closed=edition.closed,
         simulated=study.simulated,
+        draft=cut.kind == "final" and not cut.locked,
         cutoff=cut.cutoff,
         frozen_at=cut.frozen_at,
         fingerprint=cut.closed_fingerprint if edition.closed else cut.open_fingerprint,

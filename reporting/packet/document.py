@@ -170,6 +170,7 @@ class Document:
     kind: str
     closed: bool
     simulated: bool
+    draft: bool
     cutoff: date
     frozen_at: datetime
     fingerprint: str
