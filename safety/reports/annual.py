@@ -13,7 +13,7 @@ COLUMNS = {
     "Case": 1.0,
     "Participant": 1.2,
     "Event": 2.3,
-    "Onset and end": 1.15,
+    "Onset, end": 1.15,
     "Received": 1.05,
     "Seriousness": 1.6,
     "Outcome": 1.2,

@@ -61,7 +61,7 @@ def _reaction(form: Form, report: CaseReport) -> None:
     form.box(MARGIN + 282, top, 46, 36, Box("3. SEX", vocabulary.label(vocabulary.SEXES, patient.sex)))
     _date_box(form, MARGIN + 328, width - 328, "4-6 REACTION ONSET", event.onset)
     form.y += 36
-    results = wording.tests(report)
+    results = wording.lab_results(report)
     text = joined("\n\n", wording.description(report), results and f"Tests and laboratory data:\n{results}")
     form.row(196, Box("7 + 13 DESCRIBE REACTION(S) (including relevant tests/lab data)", text), width=width)
     ticks = [
@@ -86,7 +86,6 @@ def _suspect_drug(form: Form, report: CaseReport) -> None:
     name = joined(
         "; ",
         wording.product_name(report),
-        "code not broken" * report.blinded,
         labelled("substance", given and given.substance),
         product.form,
         labelled("lot", wording.lot(report)),
@@ -140,6 +139,8 @@ def _manufacturer(form: Form, report: CaseReport) -> None:
         Box("25a. REPORT TYPE", ticks=kinds, columns=2),
         width=half,
     )
-    source = joined("\n", wording.contact(reporter), vocabulary.label(vocabulary.QUALIFICATIONS, reporter.qualification))
+    source = joined(
+        "\n", wording.contact(reporter), vocabulary.label(vocabulary.QUALIFICATIONS, reporter.qualification)
+    )
     form.box(MARGIN + half, top, half, 81, Box("REPORTER", source))
     form.box(MARGIN + half, top + 81, half, form.y - top - 81, Box("SIGNATURES", wording.signatures(report)))

@@ -49,7 +49,7 @@ def investigator_letter(report: CaseReport) -> bytes:
     sections = (
         ("Reason", report.reason),
         ("What happened", report.narrative),
-        ("Tests and laboratory data", wording.tests(report)),
+        ("Tests and laboratory data", wording.lab_results(report)),
         ("Sponsor's comment", report.sender_comment),
         ("What we ask of you", "\n".join(f"{index}.  {request}" for index, request in enumerate(REQUESTS, 1))),
         ("Signatures", wording.signatures(report)),

@@ -1,7 +1,7 @@
 """The annual line listing and summary table of serious adverse events, as rows."""
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date, datetime
 
 from safety.reports import vocabulary, wording
@@ -22,7 +22,7 @@ class ListedCase:
     event: Event
     first_received: date
     last_received: date
-    treatment: Treatment = Treatment()
+    treatment: Treatment = field(default_factory=Treatment)
 
     @property
     def organ_class(self) -> str:

@@ -1,4 +1,4 @@
-"""Form FDA 3500A (MedWatch, edition 09/2025), for a drug or biologic. The device sections are marked as not applying."""
+"""Form FDA 3500A (MedWatch, edition 09/2025), for a drug or biologic. Device sections are marked as not applying."""
 
 from datetime import date
 
@@ -103,7 +103,7 @@ def _event(form: Form, report: CaseReport) -> None:
     form.row(24, Box("3. Date of Event", _day(event.onset)), Box("4. Date of this Report", _day(report.created)))
     described = Box("5. Describe Event or Problem", wording.description(report, _day))
     form.row(form.bottom - form.y - 158, described)
-    form.row(78, Box("6. Relevant Test/Laboratory Data", wording.tests(report, _day)))
+    form.row(78, Box("6. Relevant Test/Laboratory Data", wording.lab_results(report, _day)))
     history = "7. Other Relevant History, Including Preexisting Medical Conditions"
     form.row(68, Box(history, report.patient.history))
     disclaimer = (

@@ -47,7 +47,7 @@ def wrap(text: str, width: float, size: float, font: str = REGULAR) -> Iterator[
         advance = size * _advance(character, font)
         if character in " \t":
             space = at
-        elif used + advance > width and at > start:
+        while space != at and used + advance > width and at > start:
             end = space + 1 if space >= start else at
             yield text[start:end]
             start, used = end, width_of(text[end:at], size, font)
@@ -128,10 +128,13 @@ class Sheet:
         self.y += 6
 
     def pdf(self) -> bytes:
-        for self.page in range(len(self.pages)):
+        for index in range(len(self.pages)):
+            self.page = index
             self._margins()
         stream = BytesIO()
-        canvas = Canvas(stream, pagesize=self.size, invariant=True, pageCompression=1, initialFontName=REGULAR, lang="en")
+        canvas = Canvas(
+            stream, pagesize=self.size, invariant=True, pageCompression=1, initialFontName=REGULAR, lang="en"
+        )
         canvas.setTitle(visible(self.title))
         canvas.setCreator("Trialwarden")
         canvas.setAuthor("")

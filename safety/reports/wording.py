@@ -174,7 +174,7 @@ def result(test: LabResult) -> str:
     return joined(" ", test.value, test.unit, f"(normal {normal})" if normal else "")
 
 
-def tests(report: CaseReport, style: DateStyle = day) -> str:
+def lab_results(report: CaseReport, style: DateStyle = day) -> str:
     lines = (joined("  ", style(test.taken), joined(": ", test.name, result(test))) for test in report.tests)
     return joined("\n", *lines, report.tests_text)
 

@@ -83,7 +83,9 @@ def _for_fda(report: CaseReport) -> Iterator[Gap]:
     if report.treatment.never_given:
         yield Gap("G.k.1", "FDA takes no IND report in E2B for a drug that was never given.")
     if report.expedited_days not in FDA_REPORT_KINDS:
-        yield Gap("FDA.C.1.7.1", f"An IND safety report is a 7-day or a 15-day report, not {report.expedited_days}-day.")
+        yield Gap(
+            "FDA.C.1.7.1", f"An IND safety report is a 7-day or a 15-day report, not {report.expedited_days}-day."
+        )
     if report.expedited_days is None:
         yield Gap("FDA.C.1.7.1", "This is neither a 7-day nor a 15-day report, and goes as non-expedited.", False)
     if not report.reporter.email:

@@ -35,7 +35,9 @@ def died(report: CaseReport) -> bool:
 
 
 def well_coded(coding: Coding | None) -> bool:
-    return bool(coding and re.fullmatch(r"[0-9]{8}", coding.code) and re.fullmatch(r"[0-9]{1,2}\.[0-9]", coding.version))
+    return bool(
+        coding and re.fullmatch(r"[0-9]{8}", coding.code) and re.fullmatch(r"[0-9]{1,2}\.[0-9]", coding.version)
+    )
 
 
 def study_name(report: CaseReport) -> str:

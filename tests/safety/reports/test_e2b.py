@@ -38,6 +38,8 @@ def read(shared):
 
         def find(element, null=False):
             path = re.sub(r"\[[rik]\]", "", fda_table(shared)[element][33 if null else 32])
+            # The table puts each IND in the first authorization, and gives the end date's place beside a duration.
+            path = path.replace("[@typeCode='AUTH'][1]", "").replace("[@xsi:type='SXPR_TS']/comp", "")
             return tree.xpath(path, namespaces={"xsi": tree.nsmap["xsi"]})
 
         find.tree = tree

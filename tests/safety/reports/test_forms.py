@@ -23,7 +23,10 @@ def squeezed(text):
 
 @documents
 def test_a_long_narrative_arrives_whole_in_order_and_as_text(draw):
-    texts = [re.sub(r"Report SIM-C7 .*", "", page, flags=re.S) for page in pages(draw(replace(FULL, narrative=LONG_NARRATIVE)))]
+    texts = [
+        re.sub(r"Report SIM-C7 .*", "", page, flags=re.S)
+        for page in pages(draw(replace(FULL, narrative=LONG_NARRATIVE)))
+    ]
     if draw is not investigator_letter:
         start = re.split(r"\n(8-12 CHECK|6\. Relevant Test)", texts[0])[0]
         texts = [start, "".join(texts).split("(continued from page 1)", 1)[1]]

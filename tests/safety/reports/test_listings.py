@@ -68,7 +68,7 @@ def test_long_listings_repeat_their_header_and_split_a_row_taller_than_a_page():
     texts = pages(annual_listing(replace(LISTING, cases=(tall, *many[1:]))))
     assert all(end in "".join(texts) for end in ("LAST", *(each.case for each in many)))
     assert "".join(texts).count("cause") == 300
-    assert all("Onset and end" in text for text in texts[:-1])
+    assert all("Onset, end" in text for text in texts[:-1])
 
 
 def test_a_year_without_cases_says_so():
