@@ -87,8 +87,8 @@ def _line(listing: Listing, case: ListedCase) -> list[str]:
             joined(", ", vocabulary.label(vocabulary.SEXES, patient.sex), age),
             joined(", ", patient.site and f"Site {patient.site}", event.country),
         ),
-        joined("\n", case.term, event.coding and event.coding.organ_class, reported),
-        joined("\n", day(event.onset), event.ended and f"to {day(event.ended)}"),
+        joined("\n", case.term, event.coding.organ_class if event.coding else "", reported),
+        joined("\n", day(event.onset), f"to {day(event.ended)}" if event.ended else ""),
         day(case.first_received),
         wording.seriousness(event),
         joined(

@@ -86,7 +86,7 @@ def _suspect_drug(form: Form, report: CaseReport) -> None:
     name = joined(
         "; ",
         wording.product_name(report),
-        labelled("substance", given and given.substance),
+        labelled("substance", given.substance if given else ""),
         product.form,
         labelled("lot", wording.lot(report)),
     )

@@ -3,6 +3,7 @@
 from datetime import date, datetime
 from functools import cache
 from importlib.resources import files
+from typing import TypeAlias
 
 from lxml import etree
 
@@ -19,7 +20,7 @@ MEDDRA = "2.16.840.1.113883.6.163"
 NCI = "2.16.840.1.113883.3.26.1.1"
 OBSERVATIONS = CODE_LIST + "19"
 
-Node = etree._Element
+Node: TypeAlias = etree._Element
 
 # The structural attributes that an element of this name always has in a report.
 _ACTS = {

@@ -168,7 +168,7 @@ def _study_drug(report: CaseReport) -> Node:
         node(
             f"{PRODUCT}/kindOfProduct",
             node("name", wording.product_name(report)),  # G.k.2.2
-            optional("ingredient/ingredientSubstance/name", given and given.substance),  # G.k.2.3.r.1
+            optional("ingredient/ingredientSubstance/name", given.substance if given else ""),  # G.k.2.3.r.1
         ),
         dosage,
         observation(PERTAINING, "6", hl7.boolean(True)) if report.blinded else None,  # G.k.2.5
