@@ -11,12 +11,9 @@ from itertools import pairwise
 
 from scipy.special import ndtri
 
-from biostat.interim.parameters import ImpossibleDesign, require_error_rates
+from biostat.interim.parameters import CLOSEST_LOOKS, check_looks, check_plan, require_error_rates
 from biostat.interim.paths import Paths, rising_root
 from biostat.interim.spending import Spending
-
-MAX_LOOKS = 50
-CLOSEST_LOOKS = 1e-4
 
 
 @dataclass(frozen=True)
@@ -27,13 +24,6 @@ class Look:
 
     def crossed(self, z: float) -> str | None:
         return "efficacy" if z >= self.efficacy else "futility" if z <= self.futility else None
-
-
-def check_looks(information: Sequence[float]) -> None:
-    if not 0 < len(information) <= MAX_LOOKS:
-        raise ImpossibleDesign("looks", f"Give from 1 to {MAX_LOOKS} information fractions.")
-    if any(not later - earlier >= CLOSEST_LOOKS * 0.999 for earlier, later in pairwise([0, *information])):
-        raise ImpossibleDesign("looks", f"The information must start above 0 and rise by {CLOSEST_LOOKS:g} or more.")
 
 
 def stopping_chances(looks: Sequence[Look], drift: float, *, futility: bool = True) -> list[tuple[float, float]]:
@@ -59,12 +49,9 @@ class Design:
 
     def __post_init__(self) -> None:
         require_error_rates(self.alpha, self.power)
-        check_looks(self.planned)
-        if self.planned[-1] != 1:
-            raise ImpossibleDesign("looks", f"The last look must be at 1, not {self.planned[-1]:g}.")
-        for name, spending in (("efficacy", self.efficacy), ("futility", self.futility)):
-            if spending and spending.from_look > len(self.planned):
-                raise ImpossibleDesign(f"{name}.from_look", f"There are only {len(self.planned)} looks.")
+        check_plan(
+            self.planned, *(spending.from_look if spending else 1 for spending in (self.efficacy, self.futility))
+        )
 
     @cached_property
     def drift(self) -> float:

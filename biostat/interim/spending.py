@@ -2,9 +2,8 @@
 
 import math
 from dataclasses import dataclass
+from statistics import NormalDist
 from typing import Literal
-
-from scipy.special import ndtr, ndtri
 
 from biostat.interim.parameters import ImpossibleDesign, require_between
 
@@ -44,7 +43,7 @@ class Spending:
         if information <= 0:
             return 0.0
         if self.family == "obrien_fleming":
-            return float(2 * ndtr(ndtri(error / 2) / math.sqrt(information)))
+            return math.erfc(-NormalDist().inv_cdf(error / 2) / math.sqrt(2 * information))
         if self.family == "pocock":
             return error * math.log1p((math.e - 1) * information)
         if not self.parameter:
@@ -52,9 +51,3 @@ class Spending:
         if self.family == "power":
             return error * information**self.parameter
         return error * math.expm1(-self.parameter * information) / math.expm1(-self.parameter)
-
-
-def two_sided_level(spending: Spending, alpha: float, information: float) -> float:
-    """The nominal two-sided level of a first look, when each side spends half of the two-sided `alpha`."""
-    require_between("alpha", alpha, 0, 1)
-    return 2 * spending.spent(alpha / 2, information)

@@ -6,15 +6,12 @@ participants cannot be reached.
 
 from bisect import bisect_right
 from collections.abc import Mapping
-from itertools import pairwise
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.special import bdtrc
 
-from biostat.interim.parameters import ImpossibleDesign, require_between
-
-MAX_PARTICIPANTS = 2000
+from biostat.interim.parameters import check_toxicity_plan, check_toxicity_table
 
 
 def stopping_chance(boundary: ArrayLike, rate: float) -> float:
@@ -29,9 +26,7 @@ def stopping_chance(boundary: ArrayLike, rate: float) -> float:
 
 def pocock_boundary(participants: int, rate: float, level: float) -> NDArray[np.int64]:
     """Exact binomial tests after each participant at one nominal level: the largest that keeps the overall `level`."""
-    require_between("participants", participants, 0, MAX_PARTICIPANTS + 1)
-    require_between("rate", rate, 0, 1)
-    require_between("level", level, 0, 0.5)
+    check_toxicity_plan(participants, rate, level)
     sizes, counts = np.tril_indices(participants)
     tails = np.zeros((participants, participants))
     tails[sizes, counts] = bdtrc(counts, sizes + 1, rate)  # P(more than `counts` of `sizes` + 1)
@@ -40,24 +35,15 @@ def pocock_boundary(participants: int, rate: float, level: float) -> NDArray[np.
         # The slack keeps tails that are equal in exact arithmetic on the same side.
         return (tails > nominal * (1 + 1e-12)).sum(axis=1) + 1
 
-    candidates = np.unique(tails[(tails > 0) & (tails <= level)])
+    candidates = np.unique(tails[(tails > 0) & (tails <= level * (1 + 1e-12))])
     kept = bisect_right(candidates, level, key=lambda nominal: stopping_chance(boundary(nominal), rate))
-    if not kept:
-        raise ImpossibleDesign("level", f"Even {participants} toxicities in {participants} would not be rare enough.")
-    return boundary(candidates[kept - 1])
+    return boundary(candidates[max(kept - 1, 0)])
 
 
 def table_boundary(table: Mapping[int, int]) -> NDArray[np.int64]:
     """A protocol's own table, where {5: 2, 9: 3} stops at 2 of the first 5 or 3 of the first 9."""
-    steps = sorted(table.items())
-    if not steps or steps[-1][0] > MAX_PARTICIPANTS:
-        raise ImpossibleDesign("table", f"It must cover from 1 to {MAX_PARTICIPANTS:,} participants.")
-    for size, limit in steps:
-        if not 1 <= limit <= size:
-            raise ImpossibleDesign("table", f"{limit} toxicities cannot stop a trial of {size} participants.")
-    if any(later[1] < earlier[1] for earlier, later in pairwise(steps)):
-        raise ImpossibleDesign("table", "The number of toxicities must not fall as participants are added.")
-    sizes, limits = zip(*steps, strict=True)
+    check_toxicity_table(table)
+    sizes, limits = zip(*sorted(table.items()), strict=True)
     return np.repeat(limits, np.diff([0, *sizes]))
 
 

@@ -1,0 +1,47 @@
+"""Made-up data for the example studies, written as plain input files. The same seed and day give the same bytes."""
+
+from datetime import date, datetime
+from importlib import import_module
+from pathlib import Path
+
+from trials.definition import parse_study
+
+STUDIES = Path(__file__).parent.parent / "studies"
+DEFAULT_SEED = 1
+MAX_PARTICIPANTS = 200_000
+
+# How many each study has randomized so far, which leaves it part of the way to its target.
+RANDOMIZED = {"post-discharge": 3450, "outpatient": 2200, "inpatient": 76, "sequential": 176, "emergency-pain": 400}
+NAMES = tuple(RANDOMIZED)
+
+
+def study_file(name: str) -> Path:
+    if name not in NAMES:
+        raise ValueError(f"There is no example study '{name}'. Choose from {', '.join(NAMES)}.")
+    return STUDIES / f"{name}.yaml"
+
+
+def write_study(
+    name: str, out: Path | str, participants: int | None = None, seed: int = DEFAULT_SEED, today: date | None = None
+) -> Path:
+    """Write `study.yaml` and input files for so many randomized participants, all dated before `today`.
+
+    Returns the path of the study file.
+    """
+    from demo.simulators.files import write_tables
+    from demo.simulators.trial import Trial
+
+    source = study_file(name).read_bytes()
+    size = RANDOMIZED[name] if participants is None else participants
+    if not 1 <= size <= MAX_PARTICIPANTS:
+        raise ValueError(f"The number of participants must be from 1 to {MAX_PARTICIPANTS:,}, not {size:,}.")
+    if seed < 0:
+        raise ValueError(f"The seed cannot be negative, as {seed} is.")
+    study = parse_study(source)
+    trial = Trial(study, size, seed)
+    import_module(f"{__name__}.{name.replace('-', '_')}").simulate(trial)
+    folder = Path(out)
+    folder.mkdir(parents=True, exist_ok=True)
+    write_tables(trial.tables(), folder, today or datetime.now(study.zone).date())
+    (folder / "study.yaml").write_bytes(source)
+    return folder / "study.yaml"

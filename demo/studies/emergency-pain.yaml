@@ -1,0 +1,62 @@
+# A continuous endpoint. The plan follows COMPARE-VOE; the data are simulated.
+code: EMERGENCY-PAIN
+title: Two ways to dose opioids for sickle cell pain in the emergency department
+simulated: true
+timezone: America/New_York
+holidays: US
+sponsor: Example sponsor
+protocol_number: SIM-005
+summary: >-
+  Adults with sickle cell disease are randomized in clinic to one of two dosing protocols, which is used if they come to
+  the emergency department in pain. About half come, and they are analysed. The primary endpoint is the fall in pain, on a
+  scale of 0 to 100, from arrival to the end of the visit or six hours.
+arms:
+  WEIGHT: {name: Weight-based dosing, control: true}
+  OWN: {name: Patient-specific dosing}
+enrolment: {target: 460, months: 24, sites: 6}
+
+variables:
+  age: {name: Age, kind: number, unit: years}
+  sex: {name: Sex, levels: {F: Female, M: Male}}
+  genotype: {name: Genotype, levels: {SS: HbSS, SC: HbSC, SB: HbS beta-thalassemia}}
+  weight: {name: Weight, kind: number, unit: kg}
+strata: [site]
+subgroups:
+  sex: {name: Sex, variable: sex}
+  age: {name: Age, variable: age, cuts: [30]}
+  genotype: {name: Genotype, variable: genotype}
+measurements:
+  PAIN: {name: Pain (0 to 100), decimals: 0}
+  PULSE: {name: Pulse, unit: beats/min, low: 50, high: 110, decimals: 0}
+  SYSBP: {name: Systolic blood pressure, unit: mmHg, low: 90, high: 150, decimals: 0}
+  RESP: {name: Respiratory rate, unit: breaths/min, low: 10, high: 22, decimals: 0}
+  SPO2: {name: Oxygen saturation, unit: "%", low: 92, high: 100, decimals: 0}
+  LOS: {name: Length of stay, unit: hours, decimals: 1}
+  DOSE: {name: Opioid dose (morphine equivalent), unit: mg, decimals: 0}
+  DOSE_AGREED: {name: First dose agreed with the protocol, decimals: 0}
+landmarks: [7]
+populations:
+  attended: {name: Came to the emergency department, base: treated}
+
+event_types:
+  admission: {name: Admission to hospital}
+  return_visit: {name: Return to the emergency department}
+  death: {name: Death}
+
+endpoints:
+  ADMIT: {name: Admission from the emergency department, events: [admission], days: 1, from: first_dose, population: attended}
+  RETURN7: {name: Return within seven days, events: [return_visit], days: 7, from: first_dose, population: attended}
+  DEPRESSION: {name: "Respiratory depression, hypotension or sedation", role: safety, terms: [Respiratory depression, Hypotension, Sedation], days: 1, from: first_dose, population: attended}
+  EXPECTED: {name: "Nausea, vomiting or itching", role: safety, terms: [Nausea, Vomiting, Pruritus], days: 1, from: first_dose, population: attended}
+
+safety:
+  rules: [dsmb, fda]
+
+monitoring:
+  method: fixed
+  alpha: 0.025
+  power: 0.9
+  participants: 230
+  effect: {difference: 14, sd: 31, dropout: 0.1}
+  triggers:
+    halfway: {name: Halfway safety review, kind: review, treated: 115}

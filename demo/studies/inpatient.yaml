@@ -1,0 +1,83 @@
+# A hierarchical endpoint. The plan follows DICER; the data are simulated.
+code: INPATIENT
+title: Slowing the course of illness in hospital
+simulated: true
+timezone: America/Detroit
+holidays: US
+sponsor: Example sponsor
+protocol_number: SIM-003
+summary: >-
+  Inpatients with COVID-19 take the drug or placebo for 14 days and are followed for 28. Each treated participant is
+  compared with each control on survival, then days on a ventilator, then oxygenation, then an ordinal score. The course
+  of D-dimer is a second primary endpoint.
+arms:
+  PBO: {name: Placebo, control: true}
+  DIP: {name: Dipyridamole}
+unblinding_terms: [Persantine]
+enrolment: {target: 160, months: 20, sites: 2}
+
+variables:
+  age: {name: Age, kind: number, unit: years}
+  age_group: {name: Age group, levels: {under_65: Under 65, from_65: 65 and over}}
+  sex: {name: Sex, levels: {F: Female, M: Male}}
+  race: {name: Race, levels: {white: White, black: Black, asian: Asian, other: Other}}
+  bmi: {name: Body mass index, kind: number, unit: kg/m²}
+strata: [sex, age_group]
+subgroups:
+  sex: {name: Sex, variable: sex}
+  age: {name: Age, variable: age, cuts: [65]}
+measurements:
+  ORDINAL: {name: Ordinal score (1 to 8), decimals: 0}
+  SF: {name: SpO2/FiO2, decimals: 0}
+  DDIMER: {name: D-dimer, unit: mg/L, high: 0.5, decimals: 2}
+  SUPPORT_FREE: {name: Days alive and free of organ support, unit: days, decimals: 0}
+  VENT_DAYS: {name: Days on a ventilator, unit: days, decimals: 0}
+  ALT: {name: Alanine aminotransferase, unit: U/L, low: 5, high: 45, decimals: 0}
+  BILI: {name: Total bilirubin, unit: mg/dL, low: 0.1, high: 1.2, decimals: 1}
+contacts:
+  D7: {name: Day 7, day: 7, window: 1}
+  D14: {name: Day 14, day: 14, window: 2}
+  D28: {name: Day 28, day: 28, window: 3}
+landmarks: [14, 28]
+
+event_types:
+  death: {name: Death}
+  ventilation: {name: Mechanical ventilation}
+  discharge: {name: Discharge from hospital}
+  dvt: {name: Deep vein thrombosis}
+  pe: {name: Pulmonary embolism}
+  major_bleed: {name: Major bleeding}
+  crnmb: {name: Clinically relevant non-major bleeding}
+
+endpoints:
+  DEATH28: {name: Death by day 28, role: primary, events: [death], days: 28}
+  VENT28: {name: Ventilation or death by day 28, events: [ventilation, death], days: 28}
+  HOME28: {name: Discharge by day 28, events: [discharge], days: 28, good: true}
+  VTE28: {name: Venous thrombosis by day 28, events: [dvt, pe], days: 28}
+  BLEED28: {name: Major or clinically relevant bleeding by day 28, role: safety, events: [major_bleed, crnmb], days: 28, from: first_dose, population: treated}
+
+safety:
+  rules: [partner, dsmb, fda]
+
+monitoring:
+  method: hierarchical
+  alpha: 0.011  # two-sided 0.022
+  power: 0.8
+  participants: 127
+  looks: [0.5, 1]
+  stratified: true
+  effect: {win_proportion: 0.67, dropout: 0.1}
+  hierarchy:
+    name: Clinical course to day 28
+    days: 28
+    levels:
+      - {name: Survival, compare: time_to_event, events: [death], ties_outright: true}
+      - {name: Ventilator days, compare: days_at, measurement: ORDINAL, at_least: 6}
+      - {name: Fall in SpO2/FiO2, compare: fall, measurement: SF, by: 50, readings: 2}
+      - {name: Ordinal score-days, compare: time_weighted_sum, measurement: ORDINAL}
+    bands: {futility: 0.3, re_estimate: 0.8, benefit: 0.9}
+    largest: 160
+  slopes:
+    d_dimer: {name: D-dimer slope, measurement: DDIMER, days: 8, rise: 0.05, futility_rise: 0.09, participants: 80}
+  triggers:
+    safety_review: {name: Safety review, kind: review, finished: 80, deaths: 10}

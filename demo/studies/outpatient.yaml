@@ -1,0 +1,91 @@
+# Four arms, Bayesian. The plan follows ACTIV-4B (JAMA 2021); the data are simulated.
+code: OUTPATIENT
+title: Preventing thrombosis in outpatients
+simulated: true
+timezone: America/New_York
+holidays: US
+sponsor: Example sponsor
+protocol_number: SIM-002
+summary: >-
+  Outpatients with COVID-19 take a low or a full dose of an anticoagulant, an antiplatelet drug or placebo for 45 days,
+  and are followed for safety to day 75. The primary endpoint is thrombosis, cardiopulmonary admission or death within 45
+  days of the first dose, among those who started and had a follow-up contact.
+arms:
+  PBO: {name: Placebo, control: true}
+  ASA: {name: Aspirin}
+  LOW: {name: Apixaban 2.5 mg}
+  FULL: {name: Apixaban 5 mg}
+unblinding_terms: [apixaban, Eliquis, anti-Xa, andexanet, acetylsalicylic acid]
+enrolment: {target: 7000, months: 24, sites: 100}
+
+variables:
+  age: {name: Age, kind: number, unit: years}
+  sex: {name: Sex, levels: {F: Female, M: Male}}
+  race: {name: Race, levels: {white: White, black: Black, asian: Asian, other: Other}}
+  country: {name: Country, levels: {US: United States, CA: Canada}}
+  weight: {name: Weight, kind: number, unit: kg}
+  d_dimer: {name: D-dimer, kind: number, unit: × upper limit}
+  crp: {name: C-reactive protein, kind: number, unit: mg/L}
+  crcl: {name: Creatinine clearance, kind: number, unit: mL/min}
+subgroups:
+  age: {name: Age, variable: age, cuts: [60]}
+  sex: {name: Sex, variable: sex}
+  race: {name: Race, variable: race}
+  d_dimer: {name: D-dimer, variable: d_dimer, cuts: [1]}
+  crp: {name: C-reactive protein, variable: crp, cuts: [10]}
+contacts:
+  W1: {name: Week 1, day: 7, window: 3}
+  W2: {name: Week 2, day: 14, window: 3}
+  W3: {name: Week 3, day: 21, window: 3}
+  W4: {name: Week 4, day: 28, window: 3}
+  W5: {name: Week 5, day: 35, window: 3}
+  D45: {name: Day 45, day: 48, window: 7}
+  D75: {name: Day 75, day: 78, window: 7}
+landmarks: [21, 45, 75]
+populations:
+  started: {name: Started and contacted, base: treated, contacted: true}
+  per_protocol: {name: Per protocol, base: treated, contacted: true, adherence: 0.7, adherence_days: 35, pills_per_day: 2}
+
+event_types:
+  dvt: {name: Deep vein thrombosis}
+  pe: {name: Pulmonary embolism}
+  mi: {name: Myocardial infarction}
+  stroke: {name: Ischemic stroke}
+  other_arterial: {name: Other arterial thrombosis}
+  cp_admission: {name: Cardiopulmonary admission}
+  admission: {name: Admission to hospital}
+  death: {name: Death}
+  major_bleed: {name: Major bleeding}
+  crnmb: {name: Clinically relevant non-major bleeding}
+  minor_bleed: {name: Minor bleeding}
+
+endpoints:
+  CE45: {name: "Thrombosis, cardiopulmonary admission or death by day 45", role: primary, events: &composite [dvt, pe, mi, stroke, other_arterial, cp_admission, death], days: 45, from: first_dose, population: started}
+  CE45_ITT: {name: The primary endpoint by intention to treat, events: *composite, days: 45}
+  CE45_PP: {name: The primary endpoint per protocol, events: *composite, days: 45, from: first_dose, population: per_protocol}
+  DEATH75: {name: Death by day 75, events: [death], days: 75}
+  BLEED75: {name: Major or clinically relevant bleeding by day 75, role: safety, events: [major_bleed, crnmb], days: 75, from: first_dose, population: treated}
+  ANYBLEED75: {name: Any bleeding by day 75, role: safety, events: [major_bleed, crnmb, minor_bleed], days: 75, from: first_dose, population: treated}
+
+safety:
+  rules: [partner, dsmb, fda]
+
+monitoring:
+  endpoint: CE45
+  method: bayesian
+  looks: [0.25, 0.5, 0.75, 1]
+  effect: {control_rate: 0.08, treatment_rate: 0.0562}
+  comparisons:
+    - {arms: [ASA]}
+    - {arms: [LOW]}
+    - {arms: [FULL]}
+    - {arms: [LOW, FULL]}
+  bayesian:
+    superior: {odds_ratio: 1, probability: 0.99}
+    futile: {odds_ratio: 0.75, probability: 0.95}
+    prior_sd: 10
+    covariates:
+      30: [age, d_dimer]
+      50: [country, sex, race, crp, weight, crcl]
+  triggers:
+    early: {name: Early events, kind: early_events, endpoint: CE45, share: 0.9, days: 21, minimum: 10}

@@ -1,0 +1,91 @@
+# Two arms, group-sequential. The plan follows ACTIV-4C (Ann Intern Med 2023); the data are simulated.
+code: POST-DISCHARGE
+title: Preventing thrombosis after discharge from hospital
+simulated: true
+timezone: America/New_York
+holidays: US
+sponsor: Example sponsor
+protocol_number: SIM-001
+summary: >-
+  Adults leaving hospital after COVID-19 take an anticoagulant or placebo twice a day for 30 days, and are followed by
+  phone for 90. The primary endpoint is any venous or arterial thrombosis, or death, by day 30. It is expected in 4% on
+  placebo and 2.6% on the drug. The main harm is bleeding.
+arms:
+  PBO: {name: Placebo, control: true}
+  APX: {name: Apixaban}
+unblinding_terms: [Eliquis, anti-Xa, andexanet]
+enrolment: {target: 5320, months: 24, sites: 400}
+
+variables:
+  age: {name: Age, kind: number, unit: years}
+  sex: {name: Sex, levels: {F: Female, M: Male}}
+  race: {name: Race, levels: {white: White, black: Black, asian: Asian, other: Other}}
+  bmi: {name: Body mass index, kind: number, unit: kg/m²}
+  d_dimer: {name: D-dimer, kind: number, unit: × upper limit}
+  antiplatelet: {name: Antiplatelet use, levels: {"no": "No", "yes": "Yes"}}
+  severity: {name: Severity in hospital, levels: {moderate: Moderate, severe: Severe}}
+  icu: {name: Intensive care, levels: {"no": "No", "yes": "Yes"}}
+strata: [antiplatelet, severity]
+subgroups:
+  antiplatelet: {name: Antiplatelet use, variable: antiplatelet}
+  severity: {name: Severity in hospital, variable: severity}
+  bmi: {name: Body mass index, variable: bmi, cuts: [30]}
+  d_dimer: {name: D-dimer, variable: d_dimer, cuts: [2]}
+  icu: {name: Intensive care, variable: icu}
+  age: {name: Age, variable: age, cuts: [40, 65]}
+  sex: {name: Sex, variable: sex}
+  race: {name: Race, variable: race}
+measurements:
+  EQ5D: {name: Quality of life (EQ-5D index), decimals: 2}
+  HGB: {name: Hemoglobin, unit: g/dL, low: 12, high: 17, decimals: 1}
+  ALT: {name: Alanine aminotransferase, unit: U/L, low: 5, high: 45, decimals: 0}
+  BILI: {name: Total bilirubin, unit: mg/dL, low: 0.1, high: 1.2, decimals: 1}
+contacts:
+  D2: {name: Day 2, day: 2, window: 3}
+  D10: {name: Day 10, day: 10, window: 6}
+  D20: {name: Day 20, day: 20, window: 6}
+  D30: {name: Day 30, day: 30, window: 10}
+  D45: {name: Day 45, day: 45, window: 14}
+  D90: {name: Day 90, day: 90, window: 14}
+landmarks: [30, 45, 90]
+
+event_types:
+  dvt: {name: Deep vein thrombosis}
+  pe: {name: Pulmonary embolism}
+  other_venous: {name: Other venous thrombosis}
+  stroke: {name: Ischemic stroke}
+  mi: {name: Myocardial infarction}
+  other_arterial: {name: Other arterial thrombosis}
+  death: {name: Death}
+  admission: {name: Admission to hospital}
+  major_bleed: {name: Major bleeding}
+  crnmb: {name: Clinically relevant non-major bleeding}
+  minor_bleed: {name: Minor bleeding}
+
+endpoints:
+  CE30: {name: Thrombosis or death by day 30, role: primary, events: &composite [dvt, pe, other_venous, stroke, mi, other_arterial, death], days: 30}
+  CE45: {name: Thrombosis or death by day 45, events: *composite, days: 45}
+  CE90: {name: Thrombosis or death by day 90, events: *composite, days: 90}
+  VTE30: {name: Venous thrombosis by day 30, events: [dvt, pe, other_venous], days: 30}
+  VTED30: {name: Venous thrombosis or death by day 30, events: [dvt, pe, other_venous, death], days: 30}
+  ATE30: {name: Arterial thrombosis by day 30, events: [stroke, mi, other_arterial], days: 30}
+  ATED30: {name: Arterial thrombosis or death by day 30, events: [stroke, mi, other_arterial, death], days: 30}
+  BLEED30: {name: Major or clinically relevant bleeding by day 30, role: safety, events: [major_bleed, crnmb], days: 30, from: first_dose, population: treated}
+  BLEED31_90: {name: "Major or clinically relevant bleeding, days 31 to 90", role: safety, events: [major_bleed, crnmb], from_day: 31, days: 90, from: first_dose, population: treated}
+  BLEED90: {name: Major or clinically relevant bleeding by day 90, role: safety, events: [major_bleed, crnmb], days: 90, from: first_dose, population: treated}
+  ANYBLEED90: {name: Any bleeding by day 90, role: safety, events: [major_bleed, crnmb, minor_bleed], days: 90, from: first_dose, population: treated}
+
+safety:
+  rules: [partner, dsmb, fda]
+
+monitoring:
+  endpoint: CE30
+  method: group_sequential
+  alpha: 0.025
+  power: 0.8
+  looks: [0.2, 0.4, 0.6, 0.8, 1]
+  efficacy: {spending: obrien_fleming, from_look: 3}
+  futility: {spending: hwang_shih_decani, parameter: 1}
+  effect: {control_rate: 0.04, treatment_rate: 0.026}
+  triggers:
+    bleeding: {name: Excess bleeding, kind: risk_difference, endpoint: BLEED30, above: 0.05}

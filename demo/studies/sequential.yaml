@@ -1,0 +1,67 @@
+# A good outcome, 1:2 allocation and toxicity monitoring. The plan follows Rai et al. (BMC Med Res Methodol 2020); the
+# data are simulated.
+code: SEQUENTIAL
+title: Earlier discharge, with continuous toxicity monitoring
+simulated: true
+timezone: America/Kentucky/Louisville
+holidays: US
+sponsor: Example sponsor
+protocol_number: SIM-004
+summary: >-
+  Inpatients are allocated 1:2 to standard care with a dummy or with the study drug for 10 days, and are followed for 30.
+  The primary endpoint is discharge by day 15, expected in 40% on standard care and 60% with the drug. Toxicity is checked
+  after every participant.
+arms:
+  SOC: {name: Standard care with placebo, control: true}
+  AV: {name: Antiviral AV-1, ratio: 2}
+unblinding_terms: [AV-1]
+enrolment: {target: 243, months: 15, sites: 6}
+
+variables:
+  age: {name: Age, kind: number, unit: years}
+  sex: {name: Sex, levels: {F: Female, M: Male}}
+  race: {name: Race, levels: {white: White, black: Black, asian: Asian, other: Other}}
+  risk: {name: Risk group, levels: {intermediate: Intermediate, high: High}}
+strata: [risk]
+subgroups:
+  risk: {name: Risk group, variable: risk}
+  sex: {name: Sex, variable: sex}
+  age: {name: Age, variable: age, cuts: [65]}
+measurements:
+  ALT: {name: Alanine aminotransferase, unit: U/L, low: 5, high: 45, decimals: 0}
+  BILI: {name: Total bilirubin, unit: mg/dL, low: 0.1, high: 1.2, decimals: 1}
+contacts:
+  D7: {name: Day 7, day: 7, window: 1}
+  D15: {name: Day 15, day: 15, window: 2}
+  D30: {name: Day 30, day: 30, window: 5}
+landmarks: [15, 30]
+populations:
+  high_risk: {name: High-risk group, where: {risk: [high]}}
+
+event_types:
+  discharge: {name: Discharge from hospital}
+  death: {name: Death}
+
+endpoints:
+  HOME15: {name: Discharge by day 15, role: primary, events: [discharge], days: 15, good: true}
+  DEATH30_HIGH: {name: Death by day 30 in the high-risk group, events: [death], days: 30, population: high_risk}
+  DEATH30: {name: Death by day 30, role: safety, events: [death], days: 30}
+
+safety:
+  rules: [dsmb, fda]
+
+monitoring:
+  endpoint: HOME15
+  method: group_sequential
+  alpha: 0.05
+  power: 0.9
+  looks: [1/3, 2/3, 1]
+  efficacy: {spending: power, parameter: 3}
+  futility: {spending: power, parameter: 3}
+  variance: unpooled
+  stratified: true
+  conditional_power: true
+  effect: {control_rate: 0.4, treatment_rate: 0.6, ratio: 2}
+  toxicity:
+    first_twenty: {name: Toxicity in the first 20, above_grade: 2, participants: 20, rate: 0.2, level: 0.05}
+    whole_trial: {name: Toxicity in the whole trial, above_grade: 2, participants: 162, rate: 0.25, level: 0.01}

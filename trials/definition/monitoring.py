@@ -1,5 +1,0 @@
-from trials.definition.base import Block
-
-
-class Monitoring(Block):
-    """The interim monitoring plan."""
