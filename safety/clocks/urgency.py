@@ -9,7 +9,7 @@ from trials.definition.safety import Reminders
 
 @dataclass(frozen=True)
 class Stage:
-    """A reminder goes whenever the name differs from that of the last one sent, so downtime skips none and heaps none."""
+    """A reminder goes whenever the name differs from the last one sent, so downtime loses none and heaps none."""
 
     name: str
     escalated: bool

@@ -39,7 +39,8 @@ class Finding:
 def screen(results: Iterable[Result], limits: LiverScreen) -> list[Finding]:
     """One participant's episodes, each at the first pair of results that meets the limits.
 
-    A pair within the window of the one before belongs to the same episode. A missing alkaline phosphatase excludes nothing.
+    A pair within the window of the one before belongs to the same episode.
+    A missing alkaline phosphatase excludes nothing.
     """
     usable = sorted((result for result in results if result.upper_limit > 0), key=lambda result: result.taken)
 

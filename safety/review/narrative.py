@@ -57,7 +57,8 @@ def _event(facts: Facts, course: Course, words: dict[str, str]) -> Iterator[str]
     yield from _clause("Its severity was", words, "severity")
     if admitted := facts.day("admitted"):
         discharged = facts.day("discharged")
-        yield f"The participant was admitted {_when(admitted)}{f' and discharged {_when(discharged)}' if discharged else ''}."
+        left = f" and discharged {_when(discharged)}" if discharged else ""
+        yield f"The participant was admitted {_when(admitted)}{left}."
     yield from _clause("Tests:", words, "tests", verbatim=True)
     yield from _clause("The later diagnosis was", words, "diagnosis", verbatim=True)
     yield from _clause("Action taken with the study drug:", words, "action")
