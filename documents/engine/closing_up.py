@@ -12,7 +12,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from itertools import groupby, pairwise
 
-from documents.engine.geometry import Rect, union
+from documents.engine.geometry import Rect, steady, union
 from documents.engine.pages import Box, Word
 
 # All in ems.
@@ -33,6 +33,10 @@ class Piece:
     left: float = 0
     width: float = 0
     """`left` and `width` say where it goes."""
+
+    @property
+    def natural_width(self) -> float:
+        return steady(self.word.rect.width)
 
 
 @dataclass
@@ -57,7 +61,9 @@ class Run:
 
 def hidden_characters(word: Word, rect: Rect) -> list[int]:
     """OCR does not say exactly where in a word each letter lies, so a scanned word goes whole."""
-    under = word.under(rect) if word.rect.meets(rect) else []
+    if word.top >= rect.bottom or word.bottom <= rect.top or word.edges[0] >= rect.right or word.edges[-1] <= rect.left:
+        return []
+    under = word.under(rect)
     return list(range(len(word.text))) if under and (word.scanned or word.slanted) else under
 
 
@@ -65,13 +71,20 @@ def reset(
     words: list[Word], boxes: list[Box], width: float, ruled: Callable[[Rect], bool]
 ) -> tuple[list[Run], list[Word]]:
     """The runs that move, with their pieces placed, and the words that stay. All lie upright on a page of `width`."""
-    lines = [[piece for word in line for piece in _pieces(word, boxes)] for line in _lines(words)]
+    lines = []
+    for line_words in _lines(words):
+        top, bottom = min(word.top for word in line_words), max(word.bottom for word in line_words)
+        near = [box for box in boxes if box.rect.top < bottom and box.rect.bottom > top]
+        lines.append([piece for word in line_words for piece in _pieces(word, near)])
     settled = [run for line in lines for run in _before_any_term(_runs(line, []))]
     guides = [run.alignments for run in settled]
     moved: list[Run] = []
     staying: list[Word] = []
     for line in lines:
-        moving = list(_set_line(_runs(line, guides), guides, width, ruled)) if any(p.hidden for p in line) else []
+        if not any(piece.hidden for piece in line):
+            staying += [piece.word for piece in line]
+            continue
+        moving = list(_set_line(_runs(line, guides), guides, width, ruled))
         gone = {id(piece) for run in moving for piece in run.pieces}
         staying += [piece.word for piece in line if id(piece) not in gone]
         moved += moving
@@ -154,7 +167,7 @@ def _set_line(
         if end is not None and follows:
             start = end + _STANDARD_COLUMN_GAP * size
         else:
-            start = max(0, run.alignments[side or 0] - length * (side or 0) / 2)
+            start = max(0, steady(run.alignments[side or 0]) - length * (side or 0) / 2)
         fixed = (
             later.rect.left for later, its in zip(runs[index + 1 :], sides[index + 1 :], strict=True) if its is not None
         )
@@ -180,7 +193,7 @@ def _set_run(run: Run) -> float:
         if position and piece.space_before:
             position += word.size * (_SCANNED_SPACE if word.scanned else _TYPEWRITER_SPACE if typewritten else _SPACE)
         piece.left = position
-        piece.width = round(MARK_WIDTH * word.size if piece.hidden else word.rect.width, 2)
+        piece.width = MARK_WIDTH * word.size if piece.hidden else piece.natural_width
         position += piece.width
         after_term = piece.hidden
     return position

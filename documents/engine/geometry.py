@@ -1,5 +1,6 @@
 """Rectangles in points, measured from the top left of a page as it is shown."""
 
+import math
 from collections.abc import Iterable
 from typing import NamedTuple
 
@@ -27,6 +28,9 @@ class Rect(NamedTuple):
     def holds(self, x: float, y: float) -> bool:
         return self.left <= x <= self.right and self.top <= y <= self.bottom
 
+    def contains(self, other: "Rect") -> bool:
+        return self.holds(other.left, other.top) and self.holds(other.right, other.bottom)
+
     def meets(self, other: "Rect") -> bool:
         return (
             self.left < other.right and other.left < self.right and self.top < other.bottom and other.top < self.bottom
@@ -51,7 +55,12 @@ class Rect(NamedTuple):
 
     def unturned(self, turns: int, size: Size) -> "Rect":
         """The reverse of `turned`, for the same page."""
-        return self.turned(-turns, turned_size(size, turns))
+        return self.turned(-turns, turned_size(size, turns)) if turns else self
+
+
+def steady(length: float) -> float:
+    """To a twentieth of a point, rounded off-centre: fonts' widths often end in 5, where the least error would show."""
+    return math.floor(length * 20 + 0.37) / 20
 
 
 def turned_size(size: Size, turns: int) -> Size:

@@ -2,6 +2,7 @@
 
 import ctypes
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -14,10 +15,6 @@ from documents.engine.pdfium import Sheet
 
 _RECTANGLE_SEGMENTS = 5
 _DEEPEST_FORM = 32
-
-
-def address(handle: Any) -> int:
-    return ctypes.addressof(handle.contents) if handle else 0
 
 
 @dataclass
@@ -33,10 +30,9 @@ class Layers:
     @classmethod
     def of(cls, sheet: Sheet) -> "Layers":
         layers = cls()
-        objects = (raw.FPDFPage_GetObject(sheet.page, i) for i in range(raw.FPDFPage_CountObjects(sheet.page)))
-        for position, (item, kind, matrix) in enumerate(_flattened(objects, sheet.matrix)):
+        for position, (item, kind, matrix) in enumerate(_objects(sheet)):
             if kind == raw.FPDF_PAGEOBJ_TEXT:
-                layers.order[address(item)] = position
+                layers.order[ctypes.addressof(item.contents)] = position
             elif kind == raw.FPDF_PAGEOBJ_IMAGE:
                 _check_pixels(item)
                 layers.pictures.append(_bounds(item, matrix))
@@ -48,6 +44,44 @@ class Layers:
                 elif min(bounds.width, bounds.height) > 3 and not raw.FPDFPageObj_HasTransparency(item):
                     layers.covers.append((position, bounds))
         return layers
+
+    def hide(self, owner: int, rect: Rect) -> bool:
+        """Whether something is drawn over this part of a text object."""
+        return any(cover.holds(*rect.centre) and when > self.order.get(owner, -1) for when, cover in self.covers)
+
+
+@contextmanager
+def without_writing(sheet: Sheet, areas: list[Rect]) -> Iterator[list[Rect]]:
+    """For the while, leave out the text in these areas, with its underlines and highlights.
+
+    Rules and shading that run past it stay. Yields where the page's pictures are, since they may hold writing too.
+    """
+    pictures, left_out = [], []
+    for item, kind, matrix in _objects(sheet):
+        bounds = _bounds(item, matrix)
+        if kind == raw.FPDF_PAGEOBJ_IMAGE:
+            pictures.append(bounds)
+        elif any(_belongs(bounds, area, kind == raw.FPDF_PAGEOBJ_TEXT) for area in areas if area.meets(bounds)):
+            raw.FPDFPageObj_SetIsActive(item, False)
+            left_out.append(item)
+    try:
+        yield pictures
+    finally:
+        for item in left_out:
+            raw.FPDFPageObj_SetIsActive(item, True)
+
+
+def _belongs(bounds: Rect, area: Rect, is_text: bool) -> bool:
+    em = min(area.width, area.height)
+    if is_text:  # Unless only its descenders reach in from the next line.
+        shared = bounds.moved(-area.left, -area.top).within((area.width, area.height))
+        return min(shared.width, shared.height) > 0.35 * min(em, bounds.width, bounds.height)
+    return area.grown(0.25 * em, 0.25 * em).contains(bounds)
+
+
+def _objects(sheet: Sheet) -> Iterator[tuple[Any, int, pypdfium2.PdfMatrix]]:
+    count = raw.FPDFPage_CountObjects(sheet.page)
+    return _flattened((raw.FPDFPage_GetObject(sheet.page, index) for index in range(count)), sheet.matrix)
 
 
 def _flattened(

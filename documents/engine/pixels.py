@@ -16,7 +16,7 @@ Pixels = NDArray[np.uint8]
 INK_CONTRAST = 24
 
 
-def patch(pixels: Pixels, rect: Rect, scale: float) -> Pixels:
+def patch(pixels: np.ndarray, rect: Rect, scale: float) -> np.ndarray:
     """A writable view of every pixel that a rectangle touches."""
     left, top = (max(0, math.floor(edge * scale + 0.01)) for edge in rect[:2])
     right, bottom = (max(0, math.ceil(edge * scale - 0.01)) for edge in rect[2:])
@@ -31,8 +31,14 @@ def paper(area: Pixels) -> Pixels:
     """The colour behind the writing in an area."""
     if not area.size:
         return np.full(area.shape[2:], 255, np.uint8)
-    rim = np.concatenate([area[0], area[-1], area[::2, ::4].reshape(-1, *area.shape[2:])])
-    return np.sort(rim, axis=0)[len(rim) // 2]
+    sample = np.sort(np.concatenate([area[0], area[-1], area[::2, ::4].reshape(-1, *area.shape[2:])]), axis=0)
+    light = sample[len(sample) // 2].max() > 127  # Look away from the ink, whose blurred edges pull the median.
+    return sample[len(sample) * (7 if light else 3) // 10]
+
+
+def _is_grey(pixels: Pixels) -> bool:
+    sample = pixels[::2, ::2]
+    return all(np.array_equal(sample[..., 0], sample[..., band]) for band in (1, 2))
 
 
 @dataclass(frozen=True)
@@ -49,7 +55,7 @@ class Picture:
     @classmethod
     def of(cls, pixels: Pixels, *, photographic: bool) -> "Picture":
         height, width = pixels.shape[:2]
-        if pixels.ndim == 3 and all(np.array_equal(pixels[::2, :, 0], pixels[::2, :, band]) for band in (1, 2)):
+        if pixels.ndim == 3 and _is_grey(pixels):
             pixels = pixels[:, :, 1]
         if photographic:
             buffer = io.BytesIO()

@@ -76,8 +76,7 @@ def propose(page: PageText, revealing: Iterable[str], known: Mapping[str, Catego
 def is_covered(box: Box, others: Iterable[Box]) -> bool:
     """Whether another box does all that this one would. Only a term's box conceals a width."""
     return any(
-        other.rect.grown(0.1, 0.1).holds(*box.rect[:2])
-        and other.rect.grown(0.1, 0.1).holds(*box.rect[2:])
+        other.rect.grown(0.1, 0.1).contains(box.rect)
         and (box.category is not Category.TERM or other.category is Category.TERM)
         for other in others
     )

@@ -1,0 +1,49 @@
+import pytest
+from PIL import Image
+
+from documents.engine import intake
+from documents.engine.limits import MOST_BYTES, Refusal
+from tests.documents.samples import drawn, edited, lines, picture, saved
+
+PDF = lines("A record")
+
+
+def blank_pages(count):
+    return drawn(lambda canvas: [canvas.showPage() for _ in range(count)])
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "cause"),
+    [
+        ("a.pdf", lambda: b"", "empty"),
+        ("a.pdf", lambda: b"Dear doctor", "not a PDF, PNG, JPEG or TIFF"),
+        ("a.pdf", lambda: saved(picture(PDF), "PNG"), "ends in .pdf, but it is a PNG"),
+        ("a.docx", lambda: PDF, "ends in .docx, but it is a PDF"),
+        ("a.pdf", lambda: PDF[: len(PDF) // 2], "damaged"),
+        ("a.pdf", lambda: b"%PDF-1.7\nnothing\n%%EOF", "damaged"),
+        ("a.png", lambda: saved(picture(PDF), "PNG")[:-900], "damaged"),
+        ("a.jpg", lambda: saved(picture(PDF), "JPEG")[:3000], "damaged"),
+        ("a.tif", lambda: saved(picture(PDF), "TIFF")[:3000], "damaged"),
+        ("a.pdf", lambda: edited(PDF, lambda writer: writer.encrypt("password")), "encrypted"),
+        ("a.pdf", lambda: edited(PDF, lambda writer: writer.encrypt("", "owner")), "encrypted"),
+        ("a.pdf", lambda: blank_pages(2001), "more than 2,000 pages"),
+        ("a.pdf", lambda: lines("Huge", size=(14000, 14000)), "Page 1 measures 4,939 by 4,939 mm"),
+        ("a.png", lambda: saved(Image.new("1", (9000, 9000)), "PNG"), "million pixels"),
+        ("a.png", lambda: saved(Image.new("1", (1, 1)), "PNG"), "cannot be a page"),
+    ],
+)
+def test_refusals(tmp_path, name, content, cause):
+    path = tmp_path / "upload"
+    path.write_bytes(content())
+    with pytest.raises(Refusal, match=cause):
+        intake.inspect(path, name)
+
+
+def test_the_limits_are_inclusive(tmp_path):
+    path = tmp_path / "upload"
+    path.write_bytes(blank_pages(2000))
+    assert intake.inspect(path, "a.PDF") == ("PDF", 2000)
+    with path.open("ab") as file:
+        file.truncate(MOST_BYTES + 1)
+    with pytest.raises(Refusal, match="larger than 200 MB"):
+        intake.inspect(path, "a.pdf")
