@@ -1,4 +1,4 @@
-"""What is wrong with a file, said so that its author can mend it."""
+"""What is wrong with a file or a request, said so that its author can mend it."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -22,3 +22,7 @@ class BadInput(Exception):
     def __init__(self, problems: Iterable[Problem]) -> None:
         self.problems = list(problems)
         super().__init__("\n".join(map(str, self.problems)))
+
+
+class Refused(Exception):
+    """The state of a record does not allow an action. The message tells the user why, and nothing was changed."""

@@ -1,0 +1,112 @@
+"""Finds whatever was changed, removed or reordered behind the journal's back."""
+
+import json
+from dataclasses import dataclass, field
+from typing import Any
+
+from django.core.files.storage import default_storage
+
+from audit import anchors, events, files, journal, keys, signatures
+from audit.encoding import canonical, reference
+from audit.models import Chain, Entry, Signature, StoredFile
+from audit.snapshots import snapshot
+
+
+@dataclass
+class Report:
+    chains: int = 0
+    entries: int = 0
+    files: int = 0
+    signatures: int = 0
+    faults: list[str] = field(default_factory=list)
+
+
+@dataclass
+class _Promised:
+    """What the journal says must exist."""
+
+    files: dict[str, str] = field(default_factory=dict)
+    signatures: dict[str, Any] = field(default_factory=dict)
+
+    def note(self, entry: Entry) -> None:
+        if entry.closed or entry.name in (files.STORED, signatures.SIGNED):
+            event = events.read(entry)
+            if event.name == files.STORED:
+                self.files[event.subject] = event.after["sha256"]
+            elif event.name == signatures.SIGNED and not entry.closed:
+                self.signatures[event.after["id"]] = event.after
+
+
+def verify() -> Report:
+    report, promised = Report(), _Promised()
+    # Read before the snapshot, so that no anchor is ahead of it.
+    noted = {(anchor.study, anchor.closed): anchor for anchor in anchors.noted()}
+    with snapshot():
+        ends = {(chain.study, chain.closed): chain for chain in Chain.objects.all()}
+        names = set(Entry.objects.values_list("study", "closed").distinct()) | ends.keys() | noted.keys()
+        for name in sorted(names):
+            report.chains += 1
+            if fault := _check_chain(name, ends.get(name), noted.get(name), report, promised):
+                study, closed = name
+                title = f"The {'closed' if closed else 'open'} journal of {study or 'the installation'}"
+                report.faults.append(f"{title}: {fault}")
+        # Past a break, the journal promises nothing, so rows that it lacks are no further news.
+        whole = not report.faults
+        _check_signatures(report, promised, whole)
+        _check_files(report, promised, whole)
+    return report
+
+
+def _check_chain(
+    name: tuple[str, bool], end: Chain | None, anchor: anchors.Anchor | None, report: Report, promised: _Promised
+) -> str | None:
+    keys.current(keys.JOURNAL)  # A wrong master key is said plainly, and not blamed on the first entry.
+    length, head = 0, ""
+    for entry in Entry.objects.filter(study=name[0], closed=name[1]).order_by("sequence").iterator(2000):
+        length += 1
+        if entry.sequence != length:
+            return f"entry {length} is missing."
+        if not _marked(entry.key, entry.hash, journal.entry_hash, entry, head):
+            return f"entry {length} ({entry.name or 'sealed'}) was changed, or is out of its place."
+        head = entry.hash
+        if anchor and anchor.length == length and anchor.head != head:
+            return f"entry {length} is not the one that was written there. The database was wound back."
+        promised.note(entry)
+        report.entries += 1
+    expected = max(end.length if end else 0, anchor.length if anchor else 0)
+    if length < expected:
+        return f"entry {length + 1} is missing. The chain was cut off: it had {expected} entries."
+    if not end or (end.length, end.head) != (length, head) or not _marked(end.key, end.mark, journal.chain_mark, end):
+        return f"the record of its end, at entry {length}, was changed or removed."
+    return None
+
+
+def _marked(key_id: str, mark: str, marker: Any, *marked: Any) -> bool:
+    try:
+        return mark == marker(*marked, keys.by_id(key_id))
+    except keys.WrongKey:
+        return False
+
+
+def _check_signatures(report: Report, promised: _Promised, whole: bool) -> None:
+    for signature in Signature.objects.iterator():
+        report.signatures += 1
+        expected = promised.signatures.pop(str(signature.id), None)
+        if (expected or whole) and expected != json.loads(canonical(signatures.manifest(signature))):
+            report.faults.append(f"The signature {signature.id} on {signature.subject} is not as it was journaled.")
+    report.faults += [f"The signature {missing} was removed." for missing in promised.signatures]
+
+
+def _check_files(report: Report, promised: _Promised, whole: bool) -> None:
+    for file in StoredFile.objects.order_by("pk").iterator():
+        report.files += 1
+        expected = promised.files.pop(reference(file), None if whole else file.sha256)
+        try:
+            with default_storage.open(file.path) as stream:
+                found, _ = files.digest(stream)
+        except OSError:
+            report.faults.append(f"The stored file {file.path} is missing.")
+        else:
+            if not found == file.sha256 == expected:
+                report.faults.append(f"The stored file {file.path} was changed.")
+    report.faults += [f"The record of the stored file {missing} was removed." for missing in promised.files]

@@ -1,0 +1,44 @@
+"""The `trialwarden` command."""
+
+import os
+import sys
+
+HELP = ([], ["help"], ["-h"], ["--help"])
+
+
+def main() -> None:
+    os.environ.setdefault("DJANGO_SETTINGS_MODULE", "config.settings")
+    # Our matrices are small, and a pool of BLAS threads does not survive the worker's fork.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    from django.core.exceptions import ImproperlyConfigured
+    from django.core.management import execute_from_command_line
+
+    arguments = sys.argv[1:]
+    try:
+        if arguments in HELP:
+            print(_overview())
+        elif arguments == ["--version"]:
+            from importlib.metadata import version
+
+            print(version("trialwarden"))
+        else:
+            # A module's name cannot hold the hyphen of `case-report`.
+            name_at = 1 if arguments[0] == "help" else 0
+            if not arguments[name_at].startswith("-"):
+                arguments[name_at] = arguments[name_at].replace("-", "_")
+            execute_from_command_line(["trialwarden", *arguments])
+    except ImproperlyConfigured as error:
+        sys.exit(str(error))
+
+
+def _overview() -> str:
+    import django
+    from django.conf import settings
+    from django.core.management import get_commands, load_command_class
+
+    django.setup()
+    lines = ["Usage: trialwarden COMMAND [options]", ""]
+    for name, app in sorted(get_commands().items()):
+        if app in settings.OWN_APPS:
+            lines.append(f"  {name.replace('_', '-'):<16}{load_command_class(app, name).help}")
+    return "\n".join([*lines, "", "'trialwarden COMMAND --help' lists a command's options."])

@@ -1,0 +1,59 @@
+import shutil
+
+import pytest
+from django.conf import settings
+from django.db import connection
+from hypothesis import HealthCheck
+from hypothesis import settings as hypothesis_settings
+
+from tests.support.live import browser, live, live_installation  # noqa: F401
+from tests.support.processes import ROOT, Installation, empty_database
+from tests.support.trial import Trial
+from tests.support.triggers import drop_statements
+
+hypothesis_settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+)
+hypothesis_settings.load_profile("seeded")
+
+
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if "browser" in item.fixturenames:
+            item.add_marker(pytest.mark.browser)
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """The reference cases and public data, which are kept beside the repository and not in it."""
+    folder = ROOT.parent / "shared"
+    if not (folder / "cases").is_dir():
+        pytest.skip("../shared, with the reference cases, is absent")
+    return folder
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _flushable():
+    """Lets Django empty the append-only tables between transactional tests. It puts the triggers back by itself."""
+    operations = type(connection.ops)
+    flush = operations.sql_flush
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(operations, "sql_flush", lambda *args, **kwargs: [*drop_statements(), *flush(*args, **kwargs)])
+        yield
+
+
+@pytest.fixture(autouse=True)
+def _fresh_anchors():
+    shutil.rmtree(settings.ANCHOR_FOLDER, ignore_errors=True)
+
+
+@pytest.fixture
+def trial(db):
+    return Trial()
+
+
+@pytest.fixture
+def installation(tmp_path):
+    """An empty installation, for running commands as a user would: `installation("load", ...)`."""
+    with empty_database() as url:
+        yield Installation(tmp_path / "home", url)

@@ -1,0 +1,103 @@
+"""The product as its users run it: in processes of its own."""
+
+import os
+import socket
+import subprocess
+import sys
+import time
+import urllib.request
+import uuid
+from contextlib import contextmanager
+from pathlib import Path
+from urllib.parse import urlsplit
+
+import pytest
+
+ROOT = Path(__file__).parents[2]
+MANAGE = [sys.executable, str(ROOT / "manage.py")]
+
+
+def absent(what):
+    """Skip for want of a browser or a server, except under CI, where that is a failure."""
+    (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{what} is not available")
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as server:
+        return server.getsockname()[1]
+
+
+def wait_until(condition, seconds=60, what="the condition"):
+    deadline = time.monotonic() + seconds
+    while not (outcome := condition()):
+        assert time.monotonic() < deadline, f"Gave up waiting for {what}"
+        time.sleep(0.1)
+    return outcome
+
+
+def answers(url):
+    try:
+        urllib.request.urlopen(url, timeout=5).close()
+    except OSError:
+        return False
+    return True
+
+
+@contextmanager
+def empty_database():
+    """The address of a new database on the suite's PostgreSQL server, or nothing if the suite runs on SQLite."""
+    server = os.environ.get("DATABASE_URL", "")
+    if not server.startswith("postgres"):
+        yield ""
+        return
+    import psycopg
+
+    name = f"test_trialwarden_{uuid.uuid4().hex[:12]}"
+    with psycopg.connect(server, autocommit=True) as admin:
+        admin.execute(f"CREATE DATABASE {name}")
+        try:
+            yield urlsplit(server)._replace(path=f"/{name}").geturl()
+        finally:
+            admin.execute(f"DROP DATABASE {name} WITH (FORCE)")
+
+
+class Installation:
+    """A home and a database. Call it with a command's arguments."""
+
+    def __init__(self, home, database_url="", **environment):
+        self.home = Path(home)
+        self.environment = (
+            {name: value for name, value in os.environ.items() if not name.startswith("DJANGO_")}
+            | {"TRIALWARDEN_HOME": str(home), "TRIALWARDEN_NAMESPACE": uuid.uuid4().hex, "DATABASE_URL": database_url}
+            | environment
+        )
+
+    def __call__(self, *arguments, check=True):
+        done = subprocess.run(
+            [*MANAGE, *map(str, arguments)], env=self.environment, capture_output=True, text=True, timeout=600
+        )
+        assert "Traceback" not in done.stderr, done.stderr
+        assert not check or done.returncode == 0, done.stderr
+        return done
+
+    @contextmanager
+    def serving(self, command="serve", *arguments):
+        """Runs `serve` or `demo` until the block ends. Yields the process, with `url` and `log` set."""
+        port = free_port()
+        self.home.mkdir(exist_ok=True)
+        log = self.home / f"{port}.log"
+        with log.open("w") as output:
+            process = subprocess.Popen(
+                [*MANAGE, command, "--port", str(port), *arguments],
+                env=self.environment,
+                stdout=output,
+                stderr=subprocess.STDOUT,
+            )
+        process.url, process.log = f"http://127.0.0.1:{port}", log
+        try:
+            wait_until(lambda: process.poll() is not None or answers(f"{process.url}/healthz"), 180, "the server")
+            assert process.poll() is None, log.read_text()
+            yield process
+        finally:
+            process.terminate()
+            process.wait(30)

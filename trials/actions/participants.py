@@ -1,0 +1,36 @@
+from typing import Any
+
+from django.db import transaction
+
+from accounts.actors import Actor, person
+from audit import journal
+from trials import permissions
+from trials.access import authorize
+from trials.models import Participant, Site
+from trials.problems import Refused
+
+
+@transaction.atomic
+def add_participant(*, site: Site, code: str, by: Actor, **facts: Any) -> Participant:
+    participant = Participant(study=site.study, site=site, code=code, **facts)
+    authorize(by, permissions.EDIT_PARTICIPANTS, site.study, participant)
+    if Participant.objects.filter(study=site.study, code=code).exists():
+        raise Refused(f"The number {code} is already taken.")
+    participant.save()
+    after = {"code": code, "site": site.code, **facts}
+    journal.record(site.study, "participant.added", by=by, subject=participant, after=after)
+    return participant
+
+
+@transaction.atomic
+def correct_participant(
+    *, participant: Participant, by: Actor, reason: str, seen: dict[str, Any] | None = None, **facts: Any
+) -> None:
+    """`seen` holds the values that the editor started from, so that nobody overwrites a change they have not seen."""
+    authorize(by, permissions.EDIT_PARTICIPANTS, participant.study, participant)
+    participant.refresh_from_db()
+    if person(by) and not reason.strip():
+        raise Refused("A correction needs a reason.")
+    if any(getattr(participant, field) != value for field, value in (seen or {}).items()):
+        raise Refused("Somebody changed this participant while you were editing. Open the page again.")
+    journal.update(participant.study, "participant.changed", participant, by=by, reason=reason, **facts)

@@ -1,0 +1,101 @@
+"""The page frame. An app adds to it from its `frame` module, with any of:
+
+LINKS: list[Link]
+def worklists(access) -> Iterable[Worklist]
+def participant_panels(access, participant) -> Iterable[Panel]
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from typing import Any
+
+from django.http import HttpRequest
+from django.utils.functional import SimpleLazyObject
+
+from audit import rooms
+from trials.access import Access
+from trials.models import Participant
+from trials.roles import Permission
+from trials.selectors import studies_of
+
+GROUPS = ("", "Intake", "Adjudication", "Safety", "Board", "Data", "Study")
+ITEMS_SHOWN = 8
+
+
+@dataclass(frozen=True)
+class Link:
+    group: str
+    label: str
+    route: str
+    permission: Permission
+
+
+@dataclass(frozen=True)
+class WorkItem:
+    title: str
+    url: str
+    detail: str = ""
+    due: date | None = None
+
+
+@dataclass(frozen=True)
+class Worklist:
+    """One kind of work: its first ITEMS_SHOWN items, most urgent first, and how many there are in all."""
+
+    title: str
+    items: Sequence[WorkItem]
+    total: int
+    url: str
+    # What will bring work here.
+    empty: str
+    # Lower comes first among lists that are equally overdue. Legal deadlines are 0.
+    rank: int = 50
+
+
+@dataclass(frozen=True)
+class Panel:
+    """A part of a participant's page: buttons, as (label, address), and a template to include below them."""
+
+    title: str
+    template: str = ""
+    context: dict[str, Any] = field(default_factory=dict)
+    buttons: Sequence[tuple[str, str]] = ()
+
+
+def worklists(access: Access) -> list[Worklist]:
+    today = access.study.today()
+
+    def urgency(work: Worklist) -> tuple[bool, bool, int]:
+        overdue = any(item.due and item.due <= today for item in work.items)
+        return not work.items, not overdue, work.rank
+
+    return sorted((work for offer in rooms.offered("frame", "worklists") for work in offer(access)), key=urgency)
+
+
+def participant_panels(access: Access, participant: Participant) -> list[Panel]:
+    offers = reversed(rooms.offered("frame", "participant_panels"))
+    return [panel for offer in offers for panel in offer(access, participant)]
+
+
+def _menu(access: Access, path: str) -> list[tuple[str, list[tuple[str, str, bool]]]]:
+    links = [link for offered in rooms.offered("frame", "LINKS") for link in offered if access.may(link.permission)]
+    urls = {link: access.study.url(link.route) for link in links}
+    home = access.study.get_absolute_url()
+    within = [url for url in urls.values() if path == url or (url != home and path.startswith(url))]
+    current = max(within, key=len, default=None)
+    return [
+        (group, members)
+        for group in GROUPS
+        if (members := [(link.label, url, url == current) for link, url in urls.items() if link.group == group])
+    ]
+
+
+def page_frame(request: HttpRequest) -> dict[str, Any]:
+    user = getattr(request, "user", None)
+    if user is None or not user.is_authenticated:
+        return {}
+    frame = {"unread": SimpleLazyObject(user.notices.filter(read_at=None).count), "my_studies": studies_of(user)}
+    if access := getattr(request, "access", None):
+        frame |= {"access": access, "study": access.study, "menu": lambda: _menu(access, request.path)}
+    return frame
