@@ -31,7 +31,8 @@ def from_records(records: list[Any]) -> Table:
 
 
 def _values(text: str) -> list[Any]:
-    decoder, values, at, text = json.JSONDecoder(), [], 0, text.strip()
+    values: list[Any] = []
+    decoder, at, text = json.JSONDecoder(), 0, text.strip()
     try:
         while at < len(text) or not values:
             value, at = decoder.raw_decode(text, at)

@@ -1,0 +1,115 @@
+"""A plain file's table under our column names, with its arm columns taken out."""
+
+import re
+from difflib import get_close_matches
+
+from exchange.reading import arms
+from exchange.reading.layouts import LAYOUTS
+from exchange.reading.sheets import Context, Sheet, translate
+from tabular import Table, fold
+from trials.definition.base import suggestion
+from trials.definition.sources import FileMapping
+from trials.problems import Problem
+
+
+def expected_names(kind: str, context: Context) -> list[str]:
+    return [*LAYOUTS[kind].spellings, *context.mappings.get(kind, FileMapping()).columns.values()]
+
+
+def match(kind: str, table: Table, mapping: FileMapping) -> dict[str, str]:
+    """For each of our columns that the table has, the table's name for it."""
+    layout = LAYOUTS[kind]
+    found = {ours: table.columns[at] for ours, name in mapping.columns.items() if (at := table.position(name)) is not None}
+    spellings, ignored = layout.spellings, set(map(fold, mapping.ignore))
+    # Our own names come first: beside 'participant', a column 'patient' is something else.
+    for name in sorted(table.columns, key=lambda name: fold(name) != fold(spellings.get(fold(name), ""))):
+        if fold(name) in spellings and name not in found.values() and fold(name) not in ignored:
+            found.setdefault(spellings[fold(name)], name)
+    if kind == "allocation" and "arm" not in found:
+        found |= next(({"arm": name} for name in table.columns if arms.is_planned_arm(name)), {})
+    return found
+
+
+def sheets(kind: str, file: str, table: Table, context: Context) -> list[Sheet]:
+    mapping = context.mappings.get(kind, FileMapping())
+    labels = match(kind, table, mapping)
+    ignored = set(map(fold, mapping.ignore))
+    others = [name for name in table.columns if name not in labels.values() and fold(name) not in ignored]
+    if not _header_is_sound(kind, file, table, labels, others, context):
+        return []
+    taken = labels | {_variable(name): name for name in others if _variable(name) not in labels}
+    columns = {ours: translate(table[name], mapping.values.get(ours, {})) for ours, name in taken.items()}
+    return sort_columns(Sheet(kind, kind, file, table.rows, taken, columns, table=table), context)
+
+
+def sort_columns(sheet: Sheet, context: Context) -> list[Sheet]:
+    """Leave our columns in the sheet. The others become baseline variables or allocation sheets, or are left out."""
+    study, ours = context.study, LAYOUTS[sheet.kind].columns
+    declared = {fold(code): code for code in study.variables}
+    found, unused = [sheet], []
+    for name, texts in list(sheet.columns.items()):
+        label = sheet.labels.get(name, name)
+        if name in ours:
+            free_text = ours[name].type in ("id", "text") and name not in ("name", "term", "verbatim")
+            if name != "arm" and (arms.is_named_for_arms(label) or (free_text and arms.holds_arms(texts, study))):
+                cause = f"This column holds arms, so it cannot be loaded as '{name}'."
+                context.problems.append(Problem(sheet.file, cause, sheet.table.header_row, label))
+                return []
+            continue
+        del sheet.columns[name]
+        is_declared = fold(name) in declared
+        standing = arms.standing(name, texts, study, declared=is_declared)
+        standing = standing or ("withheld" if arms.is_named_for_arms(label) and not is_declared else None)
+        if standing == arms.LIKELY and sheet.kind != "participants" and not arms.is_planned_arm(name):
+            standing = "withheld"
+        if standing in (arms.FIRM, arms.LIKELY) and "participant" in sheet.columns:
+            context.note(sheet.file, "This column holds arms. It goes to the vault and nowhere else.", label)
+            found.append(arm_sheet(sheet, label, texts, standing))
+        elif standing:
+            advice = " If it is a baseline variable, list it under 'variables' in the study file."
+            keepable = sheet.kind == "participants" and not arms.standing(name, texts, study, declared=True)
+            context.note(sheet.file, f"This column may reveal arms, and was left out.{advice * keepable}", label)
+        elif sheet.kind == "participants":
+            code = declared.get(fold(name), name)
+            sheet.baseline[code], sheet.labels[code] = texts, label
+        else:
+            unused.append(label)
+    if unused:
+        context.note(sheet.file, f"These columns are not used: {', '.join(unused)}.")
+    return found
+
+
+def arm_sheet(sheet: Sheet, label: str, texts: list[str], origin: str = arms.FIRM) -> Sheet:
+    labels = {"participant": sheet.labels.get("participant", "participant"), "arm": label}
+    columns = {"participant": sheet.columns["participant"], "arm": texts}
+    return Sheet("allocation", origin, sheet.file, sheet.rows, labels, columns, complete=False, table=sheet.table)
+
+
+def _variable(name: str) -> str:
+    return re.sub(r"\W+", "_", name.casefold()).strip("_") or name
+
+
+def _header_is_sound(
+    kind: str, file: str, table: Table, labels: dict[str, str], others: list[str], context: Context
+) -> bool:
+    columns, row = LAYOUTS[kind].columns, table.header_row
+    missing = [name for name, column in columns.items() if column.need and name not in labels]
+    # If no name is ours, the row may be data, and must not be quoted.
+    names = table.columns if labels else []
+    faults = [(name, "The column appears twice.") for at, name in enumerate(names) if fold(name) in map(fold, names[:at])]
+    for name in missing:
+        close = get_close_matches(name, others if labels else [], n=1, cutoff=0.7)
+        faults.append((name, "This column is required." + (f" Is it the one called '{close[0]}'?" if close else "")))
+    if kind == "adverse_events" and not labels.keys() & {"term", "verbatim"}:
+        faults.append(("term", "This column, or 'verbatim', is required."))
+    if kind != "participants":
+        for name in context.mappings.get(kind, FileMapping()).columns.keys() - columns.keys() - {"arm"}:
+            faults.append((name, f"The mapping names a column that '{kind}' lacks.{suggestion(name, columns)}"))
+    # A misspelt 'verdict' or 'expected' would otherwise load as if it were empty.
+    absent = [name for name in columns if name not in labels and name not in missing]
+    for name in others if labels else []:
+        close = get_close_matches(_variable(name), absent, n=1, cutoff=0.85)
+        if close and _variable(name) not in map(_variable, context.study.variables):
+            faults.append((name, f"Did you mean '{close[0]}'? If not, rename this column or have a mapping ignore it."))
+    context.problems += [Problem(file, cause, row, name) for name, cause in faults]
+    return not faults

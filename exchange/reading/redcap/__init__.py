@@ -1,0 +1,1 @@
+"""REDCap exports, raw or labelled, as plain sheets."""
