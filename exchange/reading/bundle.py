@@ -6,8 +6,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
-from exchange.reading import arms, people, plain, sdtm
+from exchange.reading import arms, plain, sdtm
 from exchange.reading.batches import validate
+from exchange.reading.people import Person, join_periods, merge
 from exchange.reading.redcap import exports, mapping
 from exchange.reading.sheets import Batch, Context, Sheet
 from tabular import Table, Unreadable, fold, read_table
@@ -23,7 +24,7 @@ _COMPANIONS = re.compile(r"\.(sas|log|lst|r|py|do|pdf|docx?|rtf|md|png|jpe?g|ya?
 @dataclass
 class Bundle:
     batches: list[Batch] = field(default_factory=list)
-    people: dict[str, people.Person] = field(default_factory=dict)
+    people: dict[str, Person] = field(default_factory=dict)
     allocation: dict[str, str] = field(default_factory=dict)
     read: list[str] = field(default_factory=list)
     passed_over: list[str] = field(default_factory=list)
@@ -74,7 +75,7 @@ def read_files(files: Iterable[File], context: Context) -> Bundle:
 
 def finish(bundle: Bundle, context: Context) -> Bundle:
     bundle.allocation = arms.combine(bundle.of("allocation"), context)
-    bundle.people = people.merge(bundle.batches, bundle.allocation, context)
+    bundle.people = merge(bundle.batches, bundle.allocation, context)
     return bundle
 
 
@@ -112,7 +113,7 @@ def _read_file(name: str, file: File, dictionary: File | None, context: Context)
     context.problems += [Problem(file.name, *fault) for fault in table.faults]
     for batch in batches:
         if batch.origin == "ex":
-            people.join_periods(batch)
+            join_periods(batch)
     return batches
 
 

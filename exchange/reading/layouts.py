@@ -124,7 +124,7 @@ LAYOUTS = {
         date=_DATE,
         completed=_choice(vocabulary.YES_NO, None),
         missed_pills=Column("count"),
-        interrupted=_FLAG,
+        interrupted=_choice(vocabulary.YES_NO, None),
     ),
     "deviations": _of_participant(
         ("date", "category"),
@@ -150,7 +150,7 @@ LAYOUTS = {
     "measurements": _of_participant(
         ("code", "taken", "visit"),
         code=_ID,
-        taken=Column("when", "value"),
+        taken=Column("time", "value"),
         value=Column("number", "column"),
         visit=_TEXT,
         unit=_TEXT,
