@@ -60,7 +60,9 @@ def _complete(batch: Batch, context: Context) -> None:
 
 def _respelt(texts: list[Any], names: Mapping[str, Iterable[str]]) -> list[Any]:
     codes = {word.casefold(): code for code, words in names.items() for word in words}
-    changed = {text: codes[text.casefold()] for text in set(texts) if text and text not in names and text.casefold() in codes}
+    changed = {
+        text: codes[text.casefold()] for text in set(texts) if text and text not in names and text.casefold() in codes
+    }
     return [changed.get(text, text) for text in texts] if changed else texts
 
 
@@ -70,11 +72,15 @@ def _baseline(sheet: Sheet, name: str, texts: list[str], context: Context) -> li
     label = sheet.labels.get(name, name)
     if variable is None:
         parsed = cells.numbers(sheet, texts, context)
-        is_code = any(text[:1] == "0" and text[1:2].isdigit() or len(text) > 15 and text.isdigit() for text in parsed.values)
+        is_code = any(
+            text[:1] == "0" and text[1:2].isdigit() or len(text) > 15 and text.isdigit() for text in parsed.values
+        )
         is_number = not parsed.errors and not is_code
         wrong = [index for index, text in enumerate(texts) if text in parsed.errors]
         if wrong and len(wrong) * 5 < sum(map(bool, texts)):
-            context.note(sheet.file, f"Row {sheet.rows[wrong[0]]} is not a number, so the column is kept as text.", label)
+            context.note(
+                sheet.file, f"Row {sheet.rows[wrong[0]]} is not a number, so the column is kept as text.", label
+            )
     if is_number if variable is None else variable.kind == "number":
         return list(map(as_text, cells.typed(sheet, name, Column("number"), texts, context)))
     levels = variable.levels if variable else {}

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -46,15 +46,19 @@ def holds(file: File, context: Context) -> str | None:
     return REDCAP if context.study.redcap and exports.is_export(file.stem, context.study.redcap) else None
 
 
-def read_files(files: Iterable[File], context: Context) -> Bundle:
+def read_files(
+    files: Iterable[File], context: Context, progress: Callable[[float, float, str], None] | None = None
+) -> Bundle:
     bundle, files = Bundle(), list(files)
     dictionary = next((file for file in files if context.study.redcap and exports.is_dictionary(file.stem)), None)
     seen: dict[str, tuple[File, list[Batch] | None]] = {}
-    for file in files:
+    for position, file in enumerate(files):
         name = holds(file, context)
         if name is None:
             (bundle.read if file is dictionary else bundle.passed_over).append(file.name)
             continue
+        if progress:
+            progress(position, len(files), f"Reading {name.replace('_', ' ')}")
         before = len(context.problems)
         batches = _read_file(name, file, dictionary, context)
         bundle.read.append(file.name)
@@ -118,7 +122,9 @@ def _read_file(name: str, file: File, dictionary: File | None, context: Context)
 
 
 def _show_guess(file: str, table: Table, sheets: list[Sheet], context: Context) -> None:
-    columns = (texts for sheet in sheets if sheet.kind != "allocation" for texts in (sheet.columns | sheet.baseline).values())
+    columns = (
+        texts for sheet in sheets if sheet.kind != "allocation" for texts in (sheet.columns | sheet.baseline).values()
+    )
     word = next((word for texts in columns for text in texts for word in text.split() if not word.isascii()), "")
     example = f", in which one word reads {context.quote(word)}" if word else ""
     text = f"The file is not UTF-8. It was read as {table.guessed_encoding}{example}."

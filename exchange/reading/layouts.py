@@ -158,6 +158,8 @@ LAYOUTS = {
         high=_NUMBER,
     ),
     "history": _of_participant(("term",), term=_NEEDED_TEXT, body_system=_TEXT),
-    "medications": _of_participant(("name", "start"), name=_NEEDED_TEXT, drug_class=_TEXT, start=_PARTIAL, end=_PARTIAL),
+    "medications": _of_participant(
+        ("name", "start"), name=_NEEDED_TEXT, drug_class=_TEXT, start=_PARTIAL, end=_PARTIAL
+    ),
     "exposure": _of_participant(("start",), start=Column("date", "value"), end=_DATE),
 }

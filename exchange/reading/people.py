@@ -68,7 +68,11 @@ def join_periods(batch: Batch) -> None:
     wanted = [False] * len(batch)
     last = None
     for index in sorted((i for i in range(len(batch)) if codes[i] and starts[i]), key=lambda i: (codes[i], starts[i])):
-        if last is not None and codes[last] == codes[index] and starts[index] <= (ends[last] or starts[last]) + timedelta(1):
+        if (
+            last is not None
+            and codes[last] == codes[index]
+            and starts[index] <= (ends[last] or starts[last]) + timedelta(1)
+        ):
             ends[last] = ends[index] and max(ends[index], ends[last] or ends[index])
         else:
             wanted[index], last = True, index

@@ -19,7 +19,9 @@ def expected_names(kind: str, context: Context) -> list[str]:
 def match(kind: str, table: Table, mapping: FileMapping) -> dict[str, str]:
     """For each of our columns that the table has, the table's name for it."""
     layout = LAYOUTS[kind]
-    found = {ours: table.columns[at] for ours, name in mapping.columns.items() if (at := table.position(name)) is not None}
+    found = {
+        ours: table.columns[at] for ours, name in mapping.columns.items() if (at := table.position(name)) is not None
+    }
     spellings, ignored = layout.spellings, set(map(fold, mapping.ignore))
     # Our own names come first: beside 'participant', a column 'patient' is something else.
     for name in sorted(table.columns, key=lambda name: fold(name) != fold(spellings.get(fold(name), ""))):
@@ -96,7 +98,9 @@ def _header_is_sound(
     missing = [name for name, column in columns.items() if column.need and name not in labels]
     # If no name is ours, the row may be data, and must not be quoted.
     names = table.columns if labels else []
-    faults = [(name, "The column appears twice.") for at, name in enumerate(names) if fold(name) in map(fold, names[:at])]
+    faults = [
+        (name, "The column appears twice.") for at, name in enumerate(names) if fold(name) in map(fold, names[:at])
+    ]
     for name in missing:
         close = get_close_matches(name, others if labels else [], n=1, cutoff=0.7)
         faults.append((name, "This column is required." + (f" Is it the one called '{close[0]}'?" if close else "")))

@@ -118,7 +118,9 @@ def _disposition(domain: _Domain) -> list[Sheet]:
             facts.pop("completed", None)  # An earlier epoch's.
     names = ["completed", "discontinued", "discontinued_reason", "withdrawn", "drug_stopped", "drug_stopped_reason"]
     names += ["randomized", "consented", "died", "exclusion_reason"]
-    columns = {"participant": list(people)} | {name: [facts.get(name, "") for _, facts in people.values()] for name in names}
+    columns = {"participant": list(people)} | {
+        name: [facts.get(name, "") for _, facts in people.values()] for name in names
+    }
     labels = dict.fromkeys(names, "DSSTDTC") | {"participant": "USUBJID"}
     rows = [row for row, _ in people.values()]
     return [Sheet("participants", "ds", domain.file, rows, labels, columns, {}, False, domain.table, forgiving=True)]
@@ -198,7 +200,10 @@ DOMAINS: dict[str, tuple[Callable[[_Domain], list[Sheet]], str]] = {
     "lb": (_findings, "LBTESTCD LBDTC"),
     "vs": (_findings, "VSTESTCD VSDTC"),
     "mh": (_occurrences("history", term="MHDECOD MHTERM", body_system="MHBODSYS MHSOC"), "MHTERM"),
-    "cm": (_occurrences("medications", name="CMDECOD CMTRT", drug_class="CMCLAS", start="CMSTDTC", end="CMENDTC"), "CMTRT"),
+    "cm": (
+        _occurrences("medications", name="CMDECOD CMTRT", drug_class="CMCLAS", start="CMSTDTC", end="CMENDTC"),
+        "CMTRT",
+    ),
     "dv": (_deviations, "DVTERM DVSTDTC"),
 }
 
@@ -214,5 +219,7 @@ def sheets(name: str, file: str, table: Table, context: Context) -> list[Sheet]:
     missing = [variable for variable in ["USUBJID", *needed.split(), *named] if variable and variable not in table]
     if name == "ae" and "AEDECOD" in table and "AETERM" in missing:
         missing.remove("AETERM")
-    context.problems += [Problem(file, "This variable is required.", table.header_row, variable) for variable in missing]
+    context.problems += [
+        Problem(file, "This variable is required.", table.header_row, variable) for variable in missing
+    ]
     return [] if missing else convert(_Domain(name, file, table, context))

@@ -83,7 +83,11 @@ class Context:
 
     @property
     def mappings(self) -> dict[str, FileMapping]:
-        return {**self.study.files.mappings, **self.options.mappings}  # type: ignore[dict-item]
+        merged: dict[str, FileMapping] = {str(kind): mapping for kind, mapping in self.study.files.mappings.items()}
+        for kind, mapping in self.options.mappings.items():
+            base = merged.get(kind, FileMapping())
+            merged[kind] = mapping.model_copy(update={"values": base.values, "file": mapping.file or base.file})
+        return merged
 
     def note(self, file: str, text: str, column: str = "") -> None:
         self.notes.append(Problem(file, text, column=column))

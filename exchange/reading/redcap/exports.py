@@ -89,7 +89,13 @@ def is_dictionary(stem: str) -> bool:
 
 def expected_names(study: StudyDefinition) -> list[str]:
     records = study.redcap.records.values() if study.redcap else ()
-    return ["record_id", EVENT, INSTRUMENT, *_SYSTEM_LABELS, *(name for one in records for name in one.columns.values())]
+    return [
+        "record_id",
+        EVENT,
+        INSTRUMENT,
+        *_SYSTEM_LABELS,
+        *(name for one in records for name in one.columns.values()),
+    ]
 
 
 def without_arm(event: str) -> str:

@@ -54,7 +54,9 @@ def _faults(settings: Redcap, export: Export) -> Iterator[tuple[str, str]]:
         kind = records.into or name
         layout, given = LAYOUTS[kind].columns, {*records.columns, *records.constants}
         implied = {"participant", "visit", _IDENTIFIERS.get(kind)}
-        needed = {column for column, spec in layout.items() if spec.need == "value" or (spec.need and kind != "participants")}
+        needed = {
+            column for column, spec in layout.items() if spec.need == "value" or (spec.need and kind != "participants")
+        }
         for column in sorted(needed - given - implied):
             yield "", f"redcap.records.{name} must give the column '{column}'."
         for column in sorted(given - layout.keys() - {"arm"}) if kind != "participants" else ():
@@ -90,7 +92,9 @@ class _Drawing:
     def _participants(self) -> list[str]:
         if not self.settings.participant:
             return self.ids
-        given = {record: code for record, code in zip(self.ids, self.export[self.settings.participant], strict=True) if code}
+        given = {
+            record: code for record, code in zip(self.ids, self.export[self.settings.participant], strict=True) if code
+        }
         return [given.get(record, "") for record in self.ids]
 
     def _wanted(self) -> list[bool]:
@@ -106,7 +110,9 @@ class _Drawing:
             filled = ([text not in ("", "0" * ("___" in name)) for text in self._codes(name)] for name in own)
             tests.append([any(cells) for cells in zip(*filled, strict=True)])
         if records.events:
-            tests.append([event in records.events or exports.without_arm(event) in records.events for event in export[EVENT]])
+            tests.append(
+                [event in records.events or exports.without_arm(event) in records.events for event in export[EVENT]]
+            )
         for name, allowed in records.where.items():
             choices = export.fields[name].choices if name in export.fields else {}
             codes = {*allowed, *(code for code, label in choices.items() if fold(label) in map(fold, allowed))}
@@ -126,7 +132,9 @@ class _Drawing:
     def _column(self, column: str, source: str) -> list[str]:
         meanings = self.records.values.get(column, {})
         if source == EVENT and column == "arm":
-            numbers = [event.rpartition("_arm_")[2].rstrip("abcdefghijklmnopqrstuvwxyz") for event in self.export[EVENT]]
+            numbers = [
+                event.rpartition("_arm_")[2].rstrip("abcdefghijklmnopqrstuvwxyz") for event in self.export[EVENT]
+            ]
             return [meanings.get(number, number) for number in numbers]
         texts = self.visits if source == EVENT else self._codes(source)
         if self.kind not in _ONE_ROW_EACH:

@@ -1,0 +1,35 @@
+"""Inserts without making a model instance of each row, which is most of what `bulk_create` costs."""
+
+from collections.abc import Mapping, Sequence
+from itertools import repeat
+from typing import Any
+
+from django.db import DEFAULT_DB_ALIAS, connections
+from django.db.models import Model
+
+
+def insert(model: type[Model], columns: Mapping[str, Sequence[Any]]) -> None:
+    """`columns` are by field, such as `participant_id`, and hold hashable values. Other fields get their default."""
+    connection = connections[DEFAULT_DB_ALIAS]
+    size = len(next(iter(columns.values())))
+    fields = [one for one in model._meta.concrete_fields if one.attname in columns or not one.primary_key]
+    prepared: list[Any] = []
+    for one in fields:
+        values = columns.get(one.attname)
+        if values is None:
+            prepared.append(repeat(one.get_db_prep_save(one.get_default(), connection), size))
+        elif one.get_internal_type() in ("DateField", "DateTimeField", "JSONField"):
+            stored = {value: one.get_db_prep_save(value, connection) for value in set(values)}
+            prepared.append(map(stored.__getitem__, values))
+        else:
+            prepared.append(values)
+    quote = connection.ops.quote_name
+    target = f"{quote(model._meta.db_table)} ({', '.join(quote(str(one.column)) for one in fields)})"
+    rows = zip(*prepared, strict=True)
+    with connection.cursor() as cursor:
+        if connection.vendor == "postgresql":
+            with cursor.copy(f"COPY {target} FROM STDIN") as copy:
+                for row in rows:
+                    copy.write_row(row)
+        else:
+            cursor.executemany(f"INSERT INTO {target} VALUES ({', '.join(['%s'] * len(fields))})", rows)
