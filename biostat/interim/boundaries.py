@@ -92,9 +92,10 @@ class Design:
         lower, _ = self._futility_bounds(times, upper, self.drift, taken)
         return [Look(*look) for look in zip(times, upper, lower, strict=True)]
 
-    def remaining(self, after: float, looks_taken: int) -> list[float]:
-        """The planned looks that are still to come. A look taken a little early stands in for its planned one."""
-        return [time for time in self.planned[looks_taken:-1] if time > after + CLOSEST_LOOKS] + [1.0]
+    def remaining(self, after: float) -> list[float]:
+        """The planned looks still to come. A look in the last quarter of the way to a planned one stands in for it."""
+        steps = pairwise([0, *self.planned[:-1]])
+        return [time for earlier, time in steps if after < time - max((time - earlier) / 4, CLOSEST_LOOKS)] + [1.0]
 
     def expected_information(self, drift: float) -> float:
         """The mean information at stopping, if every boundary is obeyed."""

@@ -29,13 +29,13 @@ def require_error_rates(alpha: float, power: float) -> None:
 
 
 def check_looks(information: Sequence[float]) -> None:
-    if not 0 < len(information) <= MAX_LOOKS:
-        raise ImpossibleDesign("looks", f"Give from 1 to {MAX_LOOKS} information fractions.")
     if any(not later - earlier >= CLOSEST_LOOKS * 0.999 for earlier, later in pairwise([0, *information])):
         raise ImpossibleDesign("looks", f"The information must start above 0 and rise by {CLOSEST_LOOKS:g} or more.")
 
 
 def check_plan(looks: Sequence[float], efficacy_from: int, futility_from: int) -> None:
+    if not 0 < len(looks) <= MAX_LOOKS:
+        raise ImpossibleDesign("looks", f"Give from 1 to {MAX_LOOKS} information fractions.")
     check_looks(looks)
     if looks[-1] != 1:
         raise ImpossibleDesign("looks", f"The last look must be at 1, not {looks[-1]:g}.")

@@ -17,8 +17,8 @@ def log_slopes(who: ArrayLike, day: ArrayLike, value: ArrayLike, participants: i
     return np.divide(products, spread, out=np.full(participants, np.nan), where=spread > 1e-12)
 
 
-def count_rising(slopes: NDArray[np.float64], daily_rise: float) -> int:
-    return int(np.count_nonzero(np.expm1(slopes) >= daily_rise - 1e-12))
+def rising(slopes: NDArray[np.float64], daily_rise: float) -> NDArray[np.bool_]:
+    return np.expm1(slopes) >= daily_rise - 1e-12
 
 
 def mean_daily_rise(slopes: NDArray[np.float64]) -> tuple[float, float, float] | None:

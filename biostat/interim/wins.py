@@ -48,8 +48,12 @@ class WinStatistics:
     """Wins over losses. None if there is no loss."""
     proportion: Estimate
     """Wins and half of the ties, over pairs."""
-    z: float | None
-    """Of the proportion against one half, with the U-statistic's variance."""
+    error: float
+    """The proportion's standard error as a U-statistic."""
+
+    @property
+    def z(self) -> float | None:
+        return (self.proportion.value - 0.5) / self.error if self.error else None
 
 
 def _blocks(rows: Indices, columns: Indices, followed: Indices) -> Iterator[tuple[slice, slice, Indices]]:
@@ -159,7 +163,8 @@ def win_statistics(
         [sum(part.weight * part.by_level.sum(axis=1, keepdims=True) for part in parts)]
         + [sum(part.weight * part.resampled(random, count) for part in parts) for count in batches]
     )
-    proportions = 0.5 + (won - lost) / (2 * sum(part.weight * part.pairs for part in parts))
+    weighted_pairs = sum(part.weight * part.pairs for part in parts)
+    proportions = 0.5 + (won - lost) / (2 * weighted_pairs)
     with np.errstate(divide="ignore", invalid="ignore"):
         ratios = won / lost
     variance = sum(part.weight**2 * part.variance for part in parts)
@@ -172,5 +177,5 @@ def win_statistics(
         ties=tuple((pairs - np.cumsum(wins + losses)).tolist()),
         ratio=_with_interval(float(ratios[0]), ratios[1:]) if lost[0] else None,
         proportion=_with_interval(float(proportions[0]), proportions[1:]),
-        z=float(won[0] - lost[0]) / math.sqrt(variance) if variance > 0 else None,
+        error=math.sqrt(variance) / (2 * weighted_pairs),
     )

@@ -155,14 +155,20 @@ CLOSED: dict[str, Columns] = {
     "regulatory_reports": _REPORTS,  # Obligations that the unblinded desk handles.
     "desk_unblindings": _UNBLINDINGS,
     "looks": {
-        # Formal interim looks already taken.
+        # The ledger of formal interim looks: one row for each rule and comparison at each look.
         "look": "number",
-        "arm": "text",
+        "rule": "text",  # main, or slope:CODE.
+        "arm": "text",  # Pooled arms are joined by "+".
+        "comparator": "text",
         "cutoff": "date",
         "participants": "number",
-        "information": "number",  # As a fraction of the planned maximum.
+        "information": "number",  # As a fraction of the size that was planned at the time.
         "z": "number",
-        "efficacy": "number",  # The boundaries that applied.
+        "efficacy": "number",  # The boundaries that applied, where there were any.
         "futility": "number",
+        "superior": "number",  # Posterior probabilities.
+        "futile": "number",
+        "advice": "text",
+        "final": "flag",
     },
 }

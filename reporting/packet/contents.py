@@ -27,6 +27,6 @@ class Entry:
 
 
 SECTIONS: list[Entry] = [
-    # Interim monitoring goes here, closed only.
+    Entry("monitoring", "Interim monitoring", "monitoring:blocks", closed_only=True),
     # The final report's analyses go here.
 ]

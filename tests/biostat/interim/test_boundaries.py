@@ -73,9 +73,7 @@ def test_looks_at_the_information_reached_with_an_overrun_agree_with_rpact(refer
     design = Design(0.025, 0.8, (1 / 3, 2 / 3, 1), OBF)
     taken = []
     for information in (0.43, 0.71):
-        taken = design.boundaries([information, *design.remaining(information, len(taken) + 1)], taken)[
-            : len(taken) + 1
-        ]
+        taken = design.boundaries([information, *design.remaining(information)], taken)[: len(taken) + 1]
     assert efficacy(design.boundaries([1.08], taken)) == pytest.approx(reference["overrun"], abs=1e-5)
 
 

@@ -4,7 +4,7 @@ from scipy.stats import brunnermunzel
 
 from biostat.interim import courses, wins
 from biostat.interim.courses import Records
-from biostat.interim.slopes import count_rising, log_slopes, mean_daily_rise
+from biostat.interim.slopes import log_slopes, mean_daily_rise, rising
 from biostat.interim.wins import Level, win_statistics
 
 
@@ -113,4 +113,4 @@ def test_slopes_agree_with_r(reference):
 
 
 def test_a_rise_of_exactly_the_limit_counts():
-    assert count_rising(log_slopes([0, 0, 1, 1], [0, 1, 0, 1], [100, 105, 100, 104.9], 2), 0.05) == 1
+    assert rising(log_slopes([0, 0, 1, 1], [0, 1, 0, 1], [100, 105, 100, 104.9], 2), 0.05).tolist() == [True, False]

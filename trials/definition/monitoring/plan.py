@@ -77,6 +77,10 @@ class Monitoring(Block):
             return "bayesian" if self.bayesian else "hierarchical"
         return "group_sequential" if len(self.looks) > 1 else "fixed"
 
+    @property
+    def bayesian_settings(self) -> Bayesian:
+        return self.bayesian or Bayesian()
+
     @model_validator(mode="after")
     def _is_possible(self) -> Self:
         require_error_rates(self.alpha, self.power)

@@ -1,0 +1,31 @@
+from reporting.edition import Edition
+from reporting.monitoring import hierarchy, proportions, slopes
+from reporting.monitoring.stages import Finding
+from trials.definition.monitoring import Monitoring
+
+
+def main_findings(edition: Edition, plan: Monitoring) -> list[Finding]:
+    """What the main endpoint's rule says of each comparison."""
+    if plan.kind == "fixed":
+        return []
+    return [*(hierarchy if plan.kind == "hierarchical" else proportions).findings(edition, plan)]
+
+
+def all_findings(edition: Edition, plan: Monitoring) -> list[Finding]:
+    """Everything that a formal look covers."""
+    return [
+        *main_findings(edition, plan),
+        *(one for code in plan.slopes for one in slopes.findings(edition, plan, code)),
+    ]
+
+
+def planned_benefit(plan: Monitoring) -> float | None:
+    """The effect that the trial was sized for, on the scale of `Finding.conditional_power`."""
+    effect = plan.effect
+    if plan.kind == "hierarchical":
+        return effect.win_proportion - 0.5 if effect and effect.win_proportion else None
+    return (
+        abs(effect.control_rate - effect.treatment_rate)
+        if effect and effect.control_rate and effect.treatment_rate
+        else None
+    )
