@@ -138,12 +138,12 @@ def _lines(plan: Monitoring, found: dict[str, Any]) -> Iterator[str]:
     if size := found["size"]:
         rows = (("fixed", "Size with no interim look"), ("maximum", "Size with these looks"))
         for key, title in rows[: 1 + (size["fixed"] != size["maximum"])]:
-            yield f"{title}: {size[key]['control']:,} control + {size[key]['treatment']:,} treated = {size[key]['total']:,}"
+            yield "{}: {control:,} control + {treatment:,} treated = {total:,}".format(title, **size[key])
         if "planned" in size:
-            yield f"Power with {size['planned']['total']:,} participants in the two arms: {size['planned']['power']:.1%}"
+            yield "Power with {total:,} participants in two arms: {power:.1%}".format(**size["planned"])
     for rule in found["toxicity"].values():
         yield ""
-        yield f"{rule['name']}: at a true rate of {rule['rate']:g}, the chance of a false stop is {rule['false_stop']:.4f}"
+        yield "{name}: at a true rate of {rate:g}, the chance of a false stop is {false_stop:.4f}".format(**rule)
         for step in rule["stop_at"]:
             span = step["from"] if step["from"] == step["to"] else f"{step['from']} to {step['to']}"
             yield f"  stop at {step['toxicities']} of {span}"

@@ -139,14 +139,16 @@ def alarms(edition: Edition, plan: Monitoring) -> list[Alarm]:
     for code, rule in plan.toxicity.items():
         for path in toxicity_paths(edition, rule):
             if size := path.crossed_at:
-                detail = f"{path.toxic[:size].sum()} of the first {size} on {path.arm.label} had a toxicity, which reaches the boundary."
+                counts = f"{path.toxic[:size].sum()} of the first {size} on {path.arm.label}"
+                detail = f"{counts} had a toxicity, which reaches the stopping boundary."
                 found.append(Alarm(f"toxicity:{code}:{path.arm.code}", rule.name, detail))
     for code, trigger in plan.triggers.items():
         if trigger.kind == "risk_difference":
             for one in excesses(edition, plan, trigger):
                 if one.met:
                     (x1, n1, x0, n0), treated, control = one.counts, one.contrast.treated, one.contrast.control
-                    detail = f"{x1} of {n1} on {treated.label} against {x0} of {n0} on {control.label}: more than {100 * (trigger.above or 0):g} points worse."
+                    counts = f"{x1} of {n1} on {treated.label} against {x0} of {n0} on {control.label}"
+                    detail = f"{counts}: more than {100 * (trigger.above or 0):g} points worse."
                     found.append(Alarm(f"trigger:{code}:{treated.code}", trigger.name, detail))
         elif trigger.kind == "early_events":
             early, events, met = early_events(edition, plan, trigger)
@@ -154,7 +156,7 @@ def alarms(edition: Edition, plan: Monitoring) -> list[Alarm]:
                 detail = f"{early.sum()} of {events.sum()} first events fell by day {trigger.days}."
                 found.append(Alarm(f"trigger:{code}", trigger.name, detail))
         else:
-            counts = review_counts(edition, plan, trigger).items()
-            if reached := [f"{who.sum()} have {COUNTED[key]}" for key, (who, limit) in counts if who.sum() >= limit]:
+            limits = review_counts(edition, plan, trigger).items()
+            if reached := [f"{who.sum()} have {COUNTED[key]}" for key, (who, limit) in limits if who.sum() >= limit]:
                 found.append(Alarm(f"trigger:{code}", trigger.name, f"The review is due: {' and '.join(reached)}."))
     return found

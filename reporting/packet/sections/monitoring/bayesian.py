@@ -139,7 +139,8 @@ def _notes(edition: Edition, finding: BayesianProportions, settings: Bayesian) -
     variables = edition.study.variables
     names = ", ".join(variables[code].name if code in variables else "Site" for code in finding.covariates)
     model = say(
-        "Logistic regression of each comparison, with normal priors of SD {}. With {} participants having had an event, it is {}.",
+        "Logistic regression of each comparison, with normal priors of SD {}. "
+        "With {} participants having had an event, it is {}.",
         place.put("prior_sd", settings.prior_sd),
         place.count("with_events", finding.outcome.event),
         f"adjusted for: {names}" if names else "unadjusted",

@@ -112,8 +112,8 @@ def _summary(findings: Sequence[Wins], caption: Text) -> Table:
         *map(Column, ("Pairs", "Win ratio (95% CI)", "Win proportion (95% CI)", "Z")),
     ]
     note = (
-        "The win ratio is wins over losses. The win proportion is wins and half of the ties over all pairs; some plans call "
-        "this the win ratio. Intervals are from a seeded bootstrap. Strata are weighted as in Dong (2018)."
+        "The win ratio is wins over losses. The win proportion is wins and half of the ties over all pairs; some "
+        "plans call this the win ratio. Intervals are from a seeded bootstrap. Strata are weighted as in Dong (2018)."
     )
     return Table("Win ratio and win proportion", columns, rows, caption, [note], "No pair has finished follow-up yet.")
 

@@ -185,8 +185,8 @@ def looks_table(title: str, findings: Sequence[Finding]) -> Table:
         Column("Advice", words=True),
     ]
     note = (
-        "Alpha is one-sided and cumulative. Boundaries that have been used never change. Later ones are worked out again "
-        "at the information actually reached."
+        "Alpha is one-sided and cumulative. Boundaries that have been used never change. Later ones are worked out "
+        "again at the information actually reached."
     )
     return Table(title, columns, rows, notes=[note])
 

@@ -58,7 +58,8 @@ def blocks(edition: Edition, plan: Monitoring) -> Iterator[Block]:
         Column("Futility", "If a look is taken"),
         Column("Efficacy", "If a look is taken"),
     ]
-    method = f"Z compares two proportions, with {plan.variance} variance{', within the strata of randomization' * plan.stratified}."
+    within = ", within the strata of randomization" if plan.stratified else ""
+    method = f"Z compares two proportions, with {plan.variance} variance{within}."
     yield Table("At this cut", columns, rows, caption, [method + " Futility is non-binding." * bool(plan.futility)])
     yield looks.looks_table("Formal looks, taken and planned", findings)
     if plan.conditional_power:

@@ -20,7 +20,8 @@ Written = tuple[Text, bool, Figure | None]
 def _caption(edition: Edition, plan: Monitoring, code: str) -> str:
     trigger = plan.triggers[code]
     endpoint = edition.study.endpoints[trigger.endpoint or ""]
-    return f"{endpoint.name}. {looks.analysed_as(edition, endpoint.population, basis_for(endpoint, trigger.basis or plan.basis))}"
+    basis = basis_for(endpoint, trigger.basis or plan.basis)
+    return f"{endpoint.name}. {looks.analysed_as(edition, endpoint.population, basis)}"
 
 
 def _difference(edition: Edition, plan: Monitoring, code: str) -> Written:
