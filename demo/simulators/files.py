@@ -23,6 +23,8 @@ def _as_text(days: pd.Series, today: date) -> np.ndarray:
 
 def write_tables(tables: dict[str, pd.DataFrame], folder: Path, today: date) -> None:
     for name, table in tables.items():
+        if table.empty and name != "events":
+            continue
         days = [column for column in table if column in DAY_COLUMNS and pd.api.types.is_float_dtype(table[column])]
         flags = [column for column in table if pd.api.types.is_bool_dtype(table[column])]
         table = table.assign(
