@@ -11,7 +11,7 @@ def main() -> None:
     # Our matrices are small, and a pool of BLAS threads does not survive the worker's fork.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     from django.core.exceptions import ImproperlyConfigured
-    from django.core.management import execute_from_command_line
+    from django.core.management import execute_from_command_line, load_command_class
 
     arguments = sys.argv[1:]
     try:
@@ -21,6 +21,9 @@ def main() -> None:
             from importlib.metadata import version
 
             print(version("trialwarden"))
+        elif arguments[0] == "design":
+            # It needs no app, and setting them up would take longer than the design does.
+            load_command_class("reporting", "design").run_from_argv(["trialwarden", *arguments])
         else:
             # A module's name cannot hold the hyphen of `case-report`.
             name_at = 1 if arguments[0] == "help" else 0

@@ -3,7 +3,7 @@
 import math
 from typing import Literal
 
-from scipy.special import ndtr
+from scipy.special import ndtr, ndtri
 
 from biostat.interim.parameters import require_between
 
@@ -20,6 +20,11 @@ def conditional_power(z: float, information: float, critical: float, drift: floa
     root, rest = math.sqrt(information), 1 - information
     assumed = z / root if drift is None else drift
     return float(ndtr((z * root + assumed * rest - critical) / math.sqrt(rest)))
+
+
+def trend_z(power: float, information: float, critical: float) -> float:
+    """The Z at which conditional power at the trend equals `power`: √t (c + z(power) √(1 - t))."""
+    return math.sqrt(information) * (critical + float(ndtri(power)) * math.sqrt(1 - information))
 
 
 def decision_band(power: float, futility: float, re_estimate: float, benefit: float) -> Band:

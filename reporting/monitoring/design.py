@@ -1,21 +1,17 @@
 """What a `monitoring:` block implies before there are any data: boundaries, sizes and error rates."""
 
-import json
 import math
-from collections.abc import Iterator
-from itertools import accumulate
-from pathlib import Path
-from statistics import NormalDist
-from typing import Any
+from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from biostat.interim import sizes, toxicity
-from biostat.interim.boundaries import Design, stopping_chances
-from trials.definition import parse_block
+from biostat.interim.boundaries import Design, Look, stopping_chances
+from biostat.interim.conditional_power import trend_z
 from trials.definition.monitoring import Monitoring
+from trials.definition.monitoring.methods import Bands, SlopeTest
 from trials.definition.monitoring.watches import Toxicity
-from trials.problems import BadInput, Problem
 
 
 def design_of(plan: Monitoring) -> Design:
@@ -44,117 +40,20 @@ def toxicity_boundary(rule: Toxicity) -> np.ndarray:
     return toxicity.pocock_boundary(rule.participants or 0, rule.rate, rule.level or 0)
 
 
+def slope_design(plan: Monitoring, test: SlopeTest) -> Design:
+    """One side of the two-sided test."""
+    return Design(test.two_sided_alpha / 2, plan.power, plan.looks, test.efficacy.function)
+
+
+def false_benefit(looks: Sequence[Look], bands: Bands) -> float:
+    """The true one-sided level if the trial also stops in the benefit band, which no spending function pays for."""
+    *interim, final = looks
+    lowered = [
+        replace(look, efficacy=min(look.efficacy, trend_z(bands.benefit, min(look.information, 1), final.efficacy)))
+        for look in interim
+    ]
+    return sum(upper for upper, _ in stopping_chances([*lowered, final], 0, futility=False))
+
+
 def finite(number: float) -> float | None:
     return number if math.isfinite(number) else None
-
-
-def summary(plan: Monitoring) -> dict[str, Any]:
-    design = design_of(plan)
-    under_null, under_effect = (
-        stopping_chances(design.looks, 0, futility=False),
-        stopping_chances(design.looks, design.drift),
-    )
-    found = {
-        "method": plan.kind,
-        "alpha": plan.alpha,
-        "power": plan.power,
-        "looks": list(plan.looks),
-        "efficacy": [finite(look.efficacy) for look in design.looks],
-        "futility": [finite(look.futility) for look in design.looks[:-1]],
-        "inflation": design.inflation,
-        "alpha_spent": list(accumulate(upper for upper, _ in under_null)),
-        "beta_spent": [*accumulate(lower for _, lower in under_effect[:-1]), 1 - plan.power],
-        "expected_information": {
-            "no_effect": design.expected_information(0),
-            "planned_effect": design.expected_information(design.drift),
-        },
-        "size": _sizes(plan, design),
-        "toxicity": {code: _toxicity(rule) for code, rule in plan.toxicity.items()},
-    }
-    if plan.kind == "bayesian":
-        # Posterior probabilities decide, so the Z of a single final test would mislead.
-        found |= {
-            "efficacy": [None] * len(plan.looks),
-            "alpha_spent": None,
-            "beta_spent": None,
-            "expected_information": None,
-        }
-    return found
-
-
-def _sizes(plan: Monitoring, design: Design) -> dict[str, Any] | None:
-    effect, fixed, largest = effect_of(plan), needed_size(plan, 1), needed_size(plan, design.inflation)
-    if not (plan.effect and effect and fixed and largest):
-        return None
-    found: dict[str, Any] = {
-        name: {"control": size.control, "treatment": size.treatment, "total": size.total}
-        for name, size in (("fixed", fixed), ("maximum", largest))
-    }
-    if plan.participants and plan.kind != "bayesian":
-        fixed_power = min(effect.power(plan.participants, plan.alpha, dropout=plan.effect.dropout), 1 - 1e-15)
-        drift = NormalDist().inv_cdf(fixed_power) - NormalDist().inv_cdf(plan.alpha)
-        power = sum(upper for upper, _ in stopping_chances(design.looks, drift))
-        found["planned"] = {"total": plan.participants, "power": power}
-    return found
-
-
-def _toxicity(rule: Toxicity) -> dict[str, Any]:
-    boundary = toxicity_boundary(rule)
-    steps = [
-        {"toxicities": limit, "from": first, "to": last} for limit, first, last in toxicity.boundary_steps(boundary)
-    ]
-    return {
-        "name": rule.name,
-        "rate": rule.rate,
-        "stop_at": steps,
-        "false_stop": toxicity.stopping_chance(boundary, rule.rate),
-    }
-
-
-def _lines(plan: Monitoring, found: dict[str, Any]) -> Iterator[str]:
-    def cell(number: float | None, places: int = 4) -> str:
-        return f"{'-' if number is None else format(number, f'.{places}f'):>13}"
-
-    yield f"{plan.kind.replace('_', '-').capitalize()} design: one-sided alpha {plan.alpha:g}, power {plan.power:g}"
-    yield ""
-    if plan.kind == "bayesian":
-        settings = plan.bayesian_settings
-        yield f"Superior if P(OR < {settings.superior.odds_ratio:g}) is at least {settings.superior.probability:g}"
-        if settings.futile:
-            yield f"Futile if P(OR > {settings.futile.odds_ratio:g}) is at least {settings.futile.probability:g}"
-    else:
-        titles = ("Information", "Efficacy Z", "Nominal p", "Alpha spent", "Futility Z", "Beta spent")
-        yield "Look" + "".join(f"{title:>13}" for title in titles)
-        for index, (upper, lower) in enumerate(zip(found["efficacy"], [*found["futility"], None], strict=True)):
-            nominal = None if upper is None else NormalDist().cdf(-upper)
-            row = cell(plan.looks[index], 3) + cell(upper) + cell(nominal, 5) + cell(found["alpha_spent"][index], 5)
-            yield f"{index + 1:>4}{row}{cell(lower)}{cell(found['beta_spent'][index], 5)}"
-        yield ""
-        yield "A positive Z favours treatment." + (" Futility is non-binding." if plan.futility else "")
-        yield f"Inflation: {found['inflation']:.4f}"
-        if plan.kind == "group_sequential":
-            null, effect = found["expected_information"].values()
-            yield f"Expected share of the maximum size: {null:.1%} with no effect, {effect:.1%} with the planned one"
-    if size := found["size"]:
-        rows = (("fixed", "Size with no interim look"), ("maximum", "Size with these looks"))
-        for key, title in rows[: 1 + (size["fixed"] != size["maximum"])]:
-            yield "{}: {control:,} control + {treatment:,} treated = {total:,}".format(title, **size[key])
-        if "planned" in size:
-            yield "Power with {total:,} participants in two arms: {power:.1%}".format(**size["planned"])
-    for rule in found["toxicity"].values():
-        yield ""
-        yield "{name}: at a true rate of {rate:g}, the chance of a false stop is {false_stop:.4f}".format(**rule)
-        for step in rule["stop_at"]:
-            span = step["from"] if step["from"] == step["to"] else f"{step['from']} to {step['to']}"
-            yield f"  stop at {step['toxicities']} of {span}"
-
-
-def describe_design(path: Path, *, as_json: bool = False) -> str:
-    """What the `design` command prints. Raises BadInput."""
-    try:
-        source = path.read_bytes()
-    except OSError as error:
-        raise BadInput([Problem(str(path), f"The file cannot be read: {error.strerror}.")]) from None
-    plan = parse_block(source, path.name, "monitoring", Monitoring)
-    found = summary(plan)
-    return json.dumps(found, indent=2, allow_nan=False) if as_json else "\n".join(_lines(plan, found))

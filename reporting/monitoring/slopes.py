@@ -5,11 +5,11 @@ from statistics import NormalDist
 
 import numpy as np
 
-from biostat.interim.boundaries import Design
 from biostat.interim.slopes import log_slopes, mean_daily_rise, rising
 from biostat.proportions import fisher_p
 from reporting.edition import Edition
 from reporting.monitoring.contrasts import monitored_contrasts
+from reporting.monitoring.design import slope_design
 from reporting.monitoring.hierarchy import readings
 from reporting.monitoring.stages import Finding, Stage
 from trials.definition.monitoring import Monitoring
@@ -46,7 +46,7 @@ def findings(edition: Edition, plan: Monitoring, code: str) -> list[Slopes]:
     rows = readings(records, test.measurement)
     rows = rows[(rows["time"] >= 0) & (rows["time"] < (test.days or np.inf) + 1)]
     slopes = log_slopes(rows["who"], rows["time"], rows["value"], records.size)
-    design = Design(test.two_sided_alpha / 2, plan.power, plan.looks, test.efficacy.function)
+    design = slope_design(plan, test)
     found = []
     for compared in monitored_contrasts(edition, plan):
         x1, n1, x0, n0 = (

@@ -15,7 +15,7 @@ class Command(BaseCommand):
         parser.add_argument("--json", action="store_true", help="print JSON in place of a table")
 
     def handle(self, *, file: Path, json: bool, **options: Any) -> None:  # type: ignore[override]
-        from reporting.monitoring.design import describe_design
+        from reporting.monitoring.design_report import describe_design
 
         try:
             self.stdout.write(describe_design(file, as_json=json))

@@ -1,13 +1,14 @@
 import math
 from collections.abc import Iterator, Sequence
-from statistics import NormalDist
 
 import numpy as np
 
+from biostat.interim.conditional_power import trend_z
 from biostat.interim.wins import Estimate, WinStatistics
 from reporting import formats
 from reporting.edition import Edition
 from reporting.monitoring import hierarchy
+from reporting.monitoring.design import design_of, false_benefit
 from reporting.monitoring.hierarchy import Wins
 from reporting.packet.document import Block, Column, Figure, Heading, Row, Table, Text, interval, say
 from reporting.packet.sections.monitoring import looks
@@ -74,7 +75,7 @@ def _levels(finding: Wins, counts: WinStatistics) -> tuple[Bars, list[Row]]:
 
 
 def _bands_chart(finding: Wins) -> Curves:
-    """The Z at which conditional power at the trend meets each limit: √t (c + z(limit) √(1 - t))."""
+    """The Z at which conditional power at the trend meets each limit."""
     chart, bands = looks.path_chart(finding), finding.hierarchy.bands
     if not bands or not math.isfinite(finding.critical):
         return chart
@@ -85,9 +86,7 @@ def _bands_chart(finding: Wins) -> Curves:
         ("Futility below", bands.futility, 4),
     )
     curves = [
-        Series(
-            name, times, np.sqrt(times) * (finding.critical + NormalDist().inv_cdf(limit) * np.sqrt(1 - times)), style
-        )
+        Series(name, times, [trend_z(limit, time, finding.critical) for time in times], style)
         for name, limit, style in limits
     ]
     return Curves([*curves, *chart.series], chart.x, chart.y, height=chart.height)
@@ -144,6 +143,8 @@ def blocks(edition: Edition, plan: Monitoring) -> Iterator[Block]:
         place = edition.results.at("monitoring", "main")
         limits = [place.put(f"band_{name}", limit, formats.percent) for name, limit in settings.bands]
         notes.append(say("The lines are where conditional power at the observed trend is {}, {} and {}.", *limits))
+        level = place.put("alpha_with_bands", false_benefit(design_of(plan).looks, settings.bands), looks.level)
+        notes.append(say("Stopping in the benefit band at a planned look makes the true one-sided level {}.", level))
     yield Figure(
         "Z against the decision rules",
         looks.side_by_side(findings, [_bands_chart(one) for one in findings]),
