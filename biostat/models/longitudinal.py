@@ -9,20 +9,22 @@ from biostat.models.fit import Fit, FitFailed, Floats, checked, fitting
 from biostat.models.regression import NOT_CONVERGED
 
 
-def linear_mixed(outcome: Floats, matrix: Floats, participant: np.ndarray, time: Floats | None = None) -> Fit:
-    """A random intercept for each participant and, given `time`, a random slope correlated with it.
+def linear_mixed(outcome: Floats, matrix: Floats, cluster: np.ndarray, time: Floats | None = None) -> Fit:
+    """A random intercept for each cluster (a participant or a site) and, given `time`, a random slope correlated with it.
 
-    Errors are those of generalized least squares at the fitted variances, as in R's nlme. Degrees of freedom are the
-    participants less the columns that are constant within them, since a participant has only one slope.
+    Errors are those of generalized least squares at the fitted variances, as in R's nlme. Degrees of freedom are for
+    effects that vary within clusters: nlme's without slopes; with them, the clusters less the columns that are
+    constant within clusters, since each has only one slope.
     """
-    _, first, group = np.unique(participant, return_index=True, return_inverse=True)
+    _, first, group = np.unique(cluster, return_index=True, return_inverse=True)
     effects = np.ones((len(outcome), 1))
     scale = 1.0 if time is None else float(time.std())
     if time is not None and scale > 0:
         effects = np.column_stack([effects, time / scale])  # The optimizers need variances of like size.
-    df = len(first) - int((matrix == matrix[first][group]).all(axis=0).sum())
-    if df < 1 or scale == 0 or len(outcome) <= len(first) * effects.shape[1]:
-        raise FitFailed("there are too few repeated measurements")
+    constant = int((matrix == matrix[first][group]).all(axis=0).sum())
+    df = len(outcome) - len(first) - (matrix.shape[1] - constant) if time is None else len(first) - constant
+    if df < 1 or len(first) <= constant or scale == 0 or len(outcome) <= len(first) * effects.shape[1]:
+        raise FitFailed("there are too few clusters, or too few values in each")
     with fitting():
         model = MixedLM(outcome, matrix, group, exog_re=effects)
         result = model.fit(reml=True, method=["bfgs", "cg"], gtol=1e-6, maxiter=200)

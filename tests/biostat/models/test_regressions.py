@@ -175,5 +175,5 @@ def test_negative_binomial_refuses_counts_that_are_not_overdispersed():
 
 def test_mixed_model_refuses_one_measurement_each(repeated):
     first = repeated[repeated.day == 0]
-    with pytest.raises(FitFailed, match="too few repeated"):
+    with pytest.raises(FitFailed, match="too few values in each"):
         linear_mixed(numbers(first.y), design(first[["arm"]]).matrix, first.id.to_numpy(), numbers(first.day))

@@ -2,6 +2,6 @@
 
 from trials.definition.analyses.methods import METHODS
 from trials.definition.analyses.outcomes import Outcome, Rank
-from trials.definition.analyses.plan import BOUNDARY, Analysis, AnalysisPlan, Family, Versus
+from trials.definition.analyses.plan import BOUNDARY, Analysis, AnalysisPlan, Family
 
-__all__ = ["BOUNDARY", "METHODS", "Analysis", "AnalysisPlan", "Family", "Outcome", "Rank", "Versus"]
+__all__ = ["BOUNDARY", "METHODS", "Analysis", "AnalysisPlan", "Family", "Outcome", "Rank"]

@@ -7,6 +7,7 @@ from pydantic import Field, NonNegativeInt, PositiveFloat
 from trials.definition.analyses.methods import KINDS, METHODS, Kind
 from trials.definition.analyses.outcomes import Outcome
 from trials.definition.base import Block, Code, Fault, suggestion, undefined
+from trials.definition.monitoring import Comparison
 
 if TYPE_CHECKING:
     from trials.definition.study import StudyDefinition
@@ -17,17 +18,10 @@ Share = Annotated[float, Field(gt=0, lt=1)]
 _METHOD_KEYS = frozenset().union(*(method.keys for method in METHODS.values()))
 
 
-class Versus(Block):
-    arms: Annotated[tuple[Code, ...], Field(min_length=1)]
-    """Several are pooled."""
-    against: Code | None = None
-    """By default, the control."""
-
-    def faults(self, study: "StudyDefinition") -> Iterator[Fault]:
-        yield from undefined("arms", self.arms, study.arms, "an arm")
-        yield from undefined("against", [self.against], study.arms, "an arm")
-        if (self.against or study.control) in self.arms:
-            yield ("arms",), "An arm cannot be compared with itself."
+def _comparison_faults(comparisons: tuple[Comparison, ...], study: "StudyDefinition") -> Iterator[Fault]:
+    for index, comparison in enumerate(comparisons):
+        if comparison.against is None and study.control in comparison.arms:
+            yield ("comparisons", index), "The control cannot be compared with itself. Give 'against'."
 
 
 class Analysis(Block):
@@ -39,7 +33,7 @@ class Analysis(Block):
     population: Code | None = None
     """By default, the endpoint's own."""
     basis: Basis | None = None
-    comparisons: tuple[Versus, ...] = ()
+    comparisons: tuple[Comparison, ...] = ()
     """By default, the block's."""
     covariates: tuple[Code, ...] = ()
     """Baseline variables, `site`, or outcomes such as a first reading."""
@@ -73,6 +67,7 @@ class Analysis(Block):
         yield from undefined("endpoint", [self.endpoint], outcomes, "an endpoint or outcome")
         yield from undefined("population", [self.population], study.all_populations, "a population")
         yield from undefined("subgroups", self.subgroups, study.subgroups, "a subgroup")
+        yield from _comparison_faults(self.comparisons, study)
         yield from self._term_faults(study)
         named = [("method", self.method), *(("fallback", name) for name in self.fallback)]
         for key, name in named:
@@ -165,7 +160,7 @@ class Family(Block):
             yield ("levels",), "Levels are for the fallback procedure: one for each analysis."
         if sum(self.levels) > plan.alpha + 1e-9:
             yield ("levels",), f"The levels add up to {sum(self.levels):g}, more than alpha ({plan.alpha:g})."
-        if self.only_if == BOUNDARY and not (study.monitoring and study.monitoring.method == "group_sequential"):
+        if self.only_if == BOUNDARY and not (study.monitoring and study.monitoring.kind == "group_sequential"):
             yield ("only_if",), "The study has no group-sequential boundary. Name the primary analysis instead."
         for key, code in [("only_if", self.only_if), *(("analyses", code) for code in self.analyses)]:
             analysis = plan.analyses.get(code or "")
@@ -193,7 +188,7 @@ class AnalysisPlan(Block):
     """A covariate is imputed once. From this share missing, it also gets an indicator."""
     all_pairs: bool = False
     """Compare every arm with every other, rather than with the control alone."""
-    comparisons: tuple[Versus, ...] = ()
+    comparisons: tuple[Comparison, ...] = ()
     """Further comparisons, such as two doses pooled."""
     outcomes: dict[Code, Outcome] = {}
     analyses: dict[Code, Analysis] = {}
@@ -213,6 +208,7 @@ class AnalysisPlan(Block):
         return list(dict.fromkeys(pairs))
 
     def faults(self, study: "StudyDefinition") -> Iterator[Fault]:
+        yield from _comparison_faults(self.comparisons, study)
         for code in self.outcomes:
             if code in (*study.endpoints, *study.variables, "site"):
                 yield ("outcomes", code), "An endpoint or a baseline variable has this code. Give the outcome another."

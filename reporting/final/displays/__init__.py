@@ -1,0 +1,1 @@
+"""Each kind of analysis as a figure with its table."""

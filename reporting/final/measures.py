@@ -1,0 +1,76 @@
+"""The measures of effect: their names in the results file and on the page, and their scales."""
+
+import math
+from dataclasses import dataclass
+
+from biostat.models.fit import Estimate
+from reporting import formats
+from reporting.final.outcomes import Observed
+from reporting.packet.document import Text, interval
+from reporting.results import Place
+from typeset.charts import Axis, Mark
+
+
+@dataclass(frozen=True)
+class Measure:
+    code: str
+    name: str
+    ratio: bool = False
+    null: float = 0
+    """No effect, on the scale of the analysis."""
+    format: formats.Format = formats.estimate
+
+    def natural(self, estimate: Estimate) -> tuple[float, float, float]:
+        """The estimate and its 95% interval, as a reader sees them."""
+        value, low, high = estimate.value, *estimate.interval()
+        if self.ratio:
+            return math.exp(value), math.exp(low), math.exp(min(high, 700))
+        return (value, max(low, 0), min(high, 1)) if self.code == "probability_higher" else (value, low, high)
+
+    def put(self, place: Place, estimate: Estimate) -> Text:
+        names = self.code, f"{self.code}_lo", f"{self.code}_hi"
+        return interval(*(place.put(*pair, self.format) for pair in zip(names, self.natural(estimate), strict=True)))
+
+    def mark(self, estimate: Estimate, style: int | None) -> Mark:
+        return Mark(*self.natural(estimate), style=style)
+
+    def axis(self, label: str = "") -> Axis:
+        if self.ratio:
+            return Axis(label or self.name, log=True, reference=1)
+        if self.code == "rd":
+            return Axis("Risk difference", percent=True, reference=0)
+        return Axis(label or self.name, reference=self.null)
+
+
+_MEASURES = {
+    measure.code: measure
+    for measure in (
+        Measure("rr", "Risk ratio", ratio=True),
+        Measure("or", "Odds ratio", ratio=True),
+        Measure("hr", "Hazard ratio", ratio=True),
+        Measure("rate_ratio", "Rate ratio", ratio=True),
+        Measure("common_or", "Odds ratio of a higher value", ratio=True),
+        Measure("rd", "Risk difference, points", format=lambda value: formats.estimate(100 * value)),
+        Measure("difference", "Difference in means"),
+        Measure("probability_higher", "Chance of the higher value", null=0.5),
+    )
+}
+
+
+def measure_of(code: str, observed: Observed) -> Measure:
+    """A difference of logarithms is shown as a ratio."""
+    if code == "slope_difference":
+        if observed.log:
+            return Measure("slope_ratio", f"Ratio of change per {observed.time_unit}", ratio=True)
+        return Measure(code, f"Difference in change per {observed.time_unit}")
+    if code == "difference" and observed.log:
+        return Measure("geometric_mean_ratio", "Ratio of geometric means", ratio=True)
+    return _MEASURES[code]
+
+
+def sides(observed: Observed, arm: str = "arm", comparator: str = "comparator") -> tuple[str, str]:
+    """What lying left and right of no effect means."""
+    if observed.higher_is_better is None:
+        return "Lower", "Higher"
+    favoured = f"Favours {arm}", f"Favours {comparator}"
+    return (favoured[1], favoured[0]) if observed.higher_is_better else favoured

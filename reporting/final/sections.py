@@ -1,0 +1,117 @@
+"""The final report's own sections. Analyses are grouped by outcome, and outcomes by their role."""
+
+from collections.abc import Iterator
+
+from biostat.models.fit import FitFailed
+from reporting import formats
+from reporting.edition import Edition
+from reporting.final.displays import bayesian, description, estimates, marker, predictors, subgroups, testing, tipping
+from reporting.final.displays.wording import outcome_place
+from reporting.final.effects import Effect, effects_of, is_called_for, missing_share, place_of
+from reporting.final.outcomes import Observed, definition_of, observed_for
+from reporting.final.plan import Pair, analyses_of, pair_label, pairs_of, title_of
+from reporting.packet.document import Block, Heading, Paragraph, Statement, Text, joined, say
+from trials.definition.analyses import METHODS, Analysis
+
+_PAIR_DISPLAYS = {"tipping_point": tipping.blocks, "bayesian_log_binomial": bayesian.blocks}
+
+
+def role_blocks(edition: Edition, role: str) -> Iterator[Block]:
+    by_outcome: dict[Observed, dict[str, Analysis]] = {}
+    for code, analysis in analyses_of(edition.study).items():
+        if definition_of(edition.study, analysis.endpoint).role == role:
+            by_outcome.setdefault(observed_for(edition, analysis), {})[code] = analysis
+    if by_outcome:
+        yield Paragraph(_preface(edition), "note")
+    for observed, analyses in by_outcome.items():
+        yield Heading(_heading(edition, observed))
+        yield from description.blocks(edition, observed)
+        yield from _analyses(edition, observed, analyses)
+        first = next(iter(analyses))
+        leads = not any(other.code == observed.code for other in list(by_outcome)[: list(by_outcome).index(observed)])
+        if role == "primary" and leads and edition.closed and METHODS[analyses[first].method].scope != "own":
+            yield from _headline(edition, observed, effects_of(edition, first))
+
+
+def testing_blocks(edition: Edition) -> Iterator[Block]:
+    for code, family in edition.study.analysis.testing.items():
+        yield from testing.blocks(edition, code, family)
+
+
+def _preface(edition: Edition) -> str:
+    if not edition.closed:
+        return "Outcomes are given for all arms together. The comparisons of arms are in the closed report."
+    share = formats.percent(edition.study.analysis.indicator_from)
+    standard = "The study file lists no analyses, so these are standard ones, not a prespecified plan. "
+    return (
+        f"{'' if edition.study.analysis.analyses else standard}Intervals are 95% and p-values two-sided, with no "
+        "allowance for interim looks or multiple tests. Each comparison is fitted to its own two groups. A missing "
+        f"covariate takes the median or the commonest level, and from {share} missing it also gets an indicator."
+    )
+
+
+def _heading(edition: Edition, observed: Observed) -> str:
+    study, own = edition.study, definition_of(edition.study, observed.code).population
+    differs = []
+    if own and own != observed.population:
+        differs.append(study.all_populations[observed.population].name)
+    if observed.basis not in (study.analysis.basis, "reported"):
+        differs.append(f"{observed.basis.replace('_', ' ')} basis")
+    return f"{observed.name} ({', '.join(differs)})" if differs else observed.name
+
+
+def _analyses(edition: Edition, observed: Observed, analyses: dict[str, Analysis]) -> Iterator[Block]:
+    due = {code: analysis for code, analysis in analyses.items() if is_called_for(analysis, observed)}
+    own = {code: analysis for code, analysis in due.items() if METHODS[analysis.method].scope == "own"}
+    if edition.closed:
+        effects = [effect for code in due if code not in own for effect in effects_of(edition, code)]
+        if effects:
+            yield from estimates.blocks(edition, observed, effects)
+        for code in analyses:
+            if code not in due:
+                yield _not_called_for(edition, observed, analyses[code])
+        for effect in effects:
+            if effect.analysis.subgroups:
+                yield from subgroups.blocks(edition, effect)
+            if effect.analysis.predictors:
+                yield from predictors.blocks(edition, effect)
+    for code, analysis in own.items():
+        if analysis.method == "marker":
+            yield from _or_why_not(edition, code, analysis, observed, None)
+        elif edition.closed:
+            for pair in pairs_of(edition, analysis):
+                yield from _or_why_not(edition, code, analysis, observed, pair)
+
+
+def _or_why_not(edition: Edition, code: str, analysis: Analysis, observed: Observed, pair: Pair | None) -> list[Block]:
+    try:
+        if pair is None:
+            return list(marker.blocks(edition, code, analysis, observed))
+        return list(_PAIR_DISPLAYS[analysis.method](edition, code, analysis, observed, pair))
+    except FitFailed as failure:
+        place_of(edition, "analyses", (code,), observed, pair).put("failed", 1)
+        return [Paragraph(f"{title_of(analysis)}, {pair_label(pair)}. There is no result: {failure}.", "alert")]
+
+
+def _not_called_for(edition: Edition, observed: Observed, analysis: Analysis) -> Paragraph:
+    limits = {"more than": analysis.if_missing_above, "at most": analysis.if_missing_up_to}
+    rule = " and ".join(f"{words} {formats.percent(limit)}" for words, limit in limits.items() if limit)
+    share = outcome_place(edition, observed).put("missing_share", missing_share(observed), formats.percent)
+    words = "Not run: {}. The plan asks for it with {} of outcomes missing, and {} are."
+    return Paragraph(say(words, title_of(analysis), rule, share), "note")
+
+
+def _headline(edition: Edition, observed: Observed, effects: list[Effect]) -> Iterator[Statement]:
+    """The first analysis of a primary outcome goes on the first page."""
+    said: list[Text] = []
+    for effect in effects:
+        found: Text = "no result"
+        if effect.finding:
+            found = say("p {}", estimates.p_text(edition, effect))
+        if effect.measure:
+            found = say("{} {}, {}", effect.measure.name.lower(), estimates.estimate_text(edition, effect), found)
+        used = f", by the fallback, {METHODS[effect.attempt.method].title}" if effect.attempt.fell_back else ""
+        said.append(say("{}: {}{}.", pair_label(effect.pair), found, used))
+    if effects:
+        text = say("{}. {}. {}", observed.name, METHODS[effects[0].analysis.method].title, joined(" ", said))
+        yield Statement("Primary analysis", text, alert=any(effect.attempt.failures for effect in effects))
