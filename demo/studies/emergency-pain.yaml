@@ -60,3 +60,31 @@ monitoring:
   effect: {difference: 14, sd: 31, dropout: 0.1}
   triggers:
     halfway: {name: Halfway safety review, kind: review, treated: 115}
+
+analysis:
+  outcomes:
+    RELIEF: {<<: &visit {population: attended, from: first_dose}, name: Fall in pain, role: primary, measurement: PAIN, take: fall, hours: 6, better: higher}
+    FIRST_PAIN: {<<: *visit, name: First pain score, measurement: PAIN, take: first}
+    PAIN_COURSE: {<<: *visit, name: Pain during the visit, measurement: PAIN, take: all, hours: 6, better: lower}
+    STAY: {<<: *visit, name: Length of stay, measurement: LOS, better: lower}
+    RETURNS: {name: Number of returns within seven days, count: RETURN7, better: lower}
+    AGREED: {<<: *visit, name: First dose agreed with the protocol, measurement: DOSE_AGREED, take: first, at_least: 1, better: higher}
+    TOTAL_DOSE: {<<: *visit, name: Cumulative dose, measurement: DOSE, take: sum}
+  analyses:
+    primary: &adjusted {method: linear, endpoint: RELIEF, covariates: [FIRST_PAIN, genotype, age, sex]}
+    t_test: {method: t_test, endpoint: RELIEF}
+    imputed: {<<: *adjusted, name: After multiple imputation, missing: multiple_imputation, if_missing_above: 0.05}
+    best_case: {<<: *adjusted, name: Best case, missing: best_case, if_missing_above: 0.05}
+    worst_case: {<<: *adjusted, name: Worst case, missing: worst_case}
+    carried_forward: {<<: *adjusted, name: Last value carried forward, missing: last_value, if_missing_up_to: 0.05}
+    subgroups: {name: Adjusted for the first score alone, method: linear, endpoint: RELIEF, covariates: [FIRST_PAIN], subgroups: [sex, age, genotype], interaction_alpha: 0.1}
+    course: {method: random_slopes, endpoint: PAIN_COURSE, fallback: [random_intercepts]}
+    stay: {<<: *adjusted, endpoint: STAY}
+    admission: {method: chi_square, endpoint: ADMIT}
+    admission_ratio: {method: robust_poisson, endpoint: ADMIT}
+    return: {method: fisher, endpoint: RETURN7}
+    returns: {method: poisson, endpoint: RETURNS}
+    agreement: {method: chi_square, endpoint: AGREED}
+    dose: {method: welch, endpoint: TOTAL_DOSE}
+    depression: {method: fisher, endpoint: DEPRESSION}
+    expected: {method: fisher, endpoint: EXPECTED}

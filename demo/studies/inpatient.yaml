@@ -81,3 +81,23 @@ monitoring:
     d_dimer: {name: D-dimer slope, measurement: DDIMER, days: 8, rise: 0.05, futility_rise: 0.09, participants: 80}
   triggers:
     safety_review: {name: Safety review, kind: review, finished: 80, deaths: 10}
+
+# The hierarchical endpoint's win ratio comes from `monitoring`.
+analysis:
+  outcomes:
+    DDIMER_COURSE: {name: D-dimer to day 8, role: primary, measurement: DDIMER, take: all, days: 8, log: true, better: lower}
+    FREE: {name: Days alive and free of organ support, measurement: SUPPORT_FREE, better: higher}
+    VENTILATED: {name: Days on a ventilator, measurement: VENT_DAYS, better: lower}
+    LOWEST_SF: {name: Lowest SpO2/FiO2, measurement: SF, take: min, days: 28, better: higher}
+  analyses:
+    d_dimer: {method: random_slopes, endpoint: DDIMER_COURSE, covariates: &strata [sex, age_group], fallback: [random_intercepts]}
+    survival: {method: cox, endpoint: DEATH28, covariates: *strata}
+    support_free: {method: wilcoxon, endpoint: FREE}
+    ventilator_days: {method: negative_binomial, endpoint: VENTILATED, covariates: *strata, fallback: [poisson]}
+    ventilation: {method: logistic, endpoint: VENT28, covariates: *strata}
+    discharge: {method: cox, endpoint: HOME28, covariates: *strata}
+    oxygenation: {method: anova, endpoint: LOWEST_SF, covariates: *strata}
+    oxygenation_difference: {method: linear, endpoint: LOWEST_SF, covariates: *strata}
+    bleeding: {method: fisher, endpoint: BLEED28}
+  testing:
+    secondary: {procedure: bonferroni, analyses: [support_free, ventilator_days, ventilation, discharge, oxygenation]}

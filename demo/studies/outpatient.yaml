@@ -89,3 +89,34 @@ monitoring:
       50: [country, sex, race, crp, weight, crcl]
   triggers:
     early: {name: Early events, kind: early_events, endpoint: CE45, share: 0.9, days: 21, minimum: 10}
+
+analysis:
+  all_pairs: true
+  comparisons: &doses_pooled [{arms: [LOW, FULL]}]
+  outcomes:
+    WORST:
+      name: Worst outcome by day 45
+      population: started
+      from: first_dose
+      days: 45
+      ranks:
+        - {name: Nothing}
+        - {name: Bleeding with care but no admission, events: [major_bleed, crnmb]}
+        - {name: A primary event without admission, events: [dvt, pe, mi, stroke, other_arterial]}
+        - {name: Admission for bleeding or another cardiopulmonary cause, events: [major_bleed, crnmb, cp_admission, other_arterial], with: &admitted [admission, cp_admission]}
+        - {name: Admission for deep vein thrombosis, events: [dvt], with: *admitted}
+        - {name: Admission for embolism, events: [pe], with: *admitted}
+        - {name: Admission for infarction, events: [mi], with: *admitted}
+        - {name: Admission for stroke, events: [stroke], with: *admitted}
+        - {name: Death, events: [death]}
+  analyses:
+    primary: {method: logistic, endpoint: CE45, covariates: &baseline [age, d_dimer, country, sex, race, crp, weight, crcl]}
+    difference: {method: risk_difference, endpoint: CE45}
+    subgroups: {name: Unadjusted, method: logistic, endpoint: CE45, comparisons: *doses_pooled, subgroups: [age, sex, race, d_dimer, crp]}
+    d_dimer: {method: marker, endpoint: CE45, marker: d_dimer}
+    tipping: {method: tipping_point, endpoint: CE45, comparisons: [{arms: [ASA]}, {arms: [LOW]}, {arms: [FULL]}]}
+    intention_to_treat: {method: logistic, endpoint: CE45_ITT, covariates: *baseline}
+    per_protocol: {method: logistic, endpoint: CE45_PP, covariates: *baseline}
+    worst: {method: kruskal_wallis, endpoint: WORST}
+    worst_pairs: {method: wilcoxon, endpoint: WORST}
+    bleeding: {method: logistic, endpoint: BLEED75}

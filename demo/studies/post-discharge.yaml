@@ -89,3 +89,45 @@ monitoring:
   effect: {control_rate: 0.04, treatment_rate: 0.026}
   triggers:
     bleeding: {name: Excess bleeding, kind: risk_difference, endpoint: BLEED30, above: 0.05}
+
+analysis:
+  outcomes:
+    QOL30: {name: Quality of life at day 30, measurement: EQ5D, visit: D30, better: higher, death_by: 30}
+    QOL90: {name: Quality of life at day 90, measurement: EQ5D, visit: D90, better: higher, death_by: 90}
+    UNKNOWN30: {name: Primary outcome unknown, role: exploratory, unknown: CE30}
+  analyses:
+    primary: &by_strata {method: log_binomial, endpoint: CE30, covariates: &strata [antiplatelet, severity], fallback: [robust_poisson]}
+    adjusted: {<<: *by_strata, name: With more covariates, covariates: &more [antiplatelet, severity, age, sex, bmi, d_dimer, icu]}
+    sites: {name: With random site intercepts, method: site_log_binomial, endpoint: CE30, covariates: *strata, fallback: [site_logistic]}
+    best_available: {<<: *by_strata, basis: best_available}
+    difference: {method: risk_difference, endpoint: CE30}
+    fisher: {method: fisher, endpoint: CE30}
+    cmh: {method: mantel_haenszel, endpoint: CE30, strata: *strata}
+    log_rank: {method: log_rank, endpoint: CE30, strata: *strata}
+    cox: {method: cox, endpoint: CE30, covariates: *strata}
+    subgroups: {name: Unadjusted, method: log_binomial, endpoint: CE30, fallback: [robust_poisson], subgroups: [antiplatelet, severity, bmi, d_dimer, icu, age, sex, race]}
+    tipping: {method: tipping_point, endpoint: CE30}
+    bayesian: {method: bayesian_log_binomial, endpoint: CE30, ratio: 0.65}
+    qol30: &quality {method: proportional_odds, endpoint: QOL30, covariates: [antiplatelet, severity, age, bmi], splines: [age, bmi]}
+    qol30_imputed: {<<: *quality, name: After multiple imputation, missing: multiple_imputation, auxiliary: [sex, icu, QOL90]}
+    qol90: {<<: *quality, endpoint: QOL90}
+    qol90_imputed: {<<: *quality, endpoint: QOL90, name: After multiple imputation, missing: multiple_imputation, auxiliary: [sex, icu, QOL30]}
+    day45: {<<: *by_strata, endpoint: CE45}
+    day90: {<<: *by_strata, endpoint: CE90}
+    day90_cox: {method: cox, endpoint: CE90, covariates: *strata}
+    venous: {<<: *by_strata, endpoint: VTE30}
+    venous_or_death: {<<: *by_strata, endpoint: VTED30}
+    arterial: {<<: *by_strata, endpoint: ATE30}
+    arterial_or_death: {<<: *by_strata, endpoint: ATED30}
+    bleeding: {<<: *by_strata, endpoint: BLEED30}
+    bleeding_fisher: {method: fisher, endpoint: BLEED30}
+    who_bleeds: {name: Who bleeds, method: logistic, endpoint: BLEED30, covariates: *more, predictors: true}
+    bleeding_late: {<<: *by_strata, endpoint: BLEED31_90}
+    bleeding_overall: {<<: *by_strata, endpoint: BLEED90}
+    who_is_missing: {name: Whose outcome is missing, method: logistic, endpoint: UNKNOWN30, covariates: *more, predictors: true}
+  testing:
+    secondary:
+      procedure: fallback
+      only_if: boundary
+      analyses: [qol30, qol90, day45, day90, venous, arterial]
+      levels: [0.025, 0.005, 0.005, 0.005, 0.005, 0.005]

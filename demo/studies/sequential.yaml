@@ -65,3 +65,15 @@ monitoring:
   toxicity:
     first_twenty: {name: Toxicity in the first 20, above_grade: 2, participants: 20, rate: 0.2, level: 0.05}
     whole_trial: {name: Toxicity in the whole trial, above_grade: 2, participants: 162, rate: 0.25, level: 0.01}
+
+analysis:
+  alpha: 0.1  # one-sided 0.05
+  analyses:
+    primary: {method: mantel_haenszel, endpoint: HOME15, strata: [risk]}
+    difference: {method: risk_difference, endpoint: HOME15}
+    adjusted: {method: log_binomial, endpoint: HOME15, covariates: [risk, age, sex], fallback: [robust_poisson], subgroups: [risk, sex]}
+    time_to_discharge: {method: cox, endpoint: HOME15, strata: [risk]}
+    tipping: {method: tipping_point, endpoint: HOME15}
+    high_risk: {method: risk_difference, endpoint: DEATH30_HIGH}
+    high_risk_fisher: {method: fisher, endpoint: DEATH30_HIGH}
+    deaths: {method: mantel_haenszel, endpoint: DEATH30, strata: [risk]}

@@ -20,10 +20,8 @@ def readings_of(records: Records, outcome: Outcome) -> pd.DataFrame:
     Readings before the anchor's day are left out, but for the last of them where an outcome needs a baseline.
     """
     rows = records.frame("measurements", "taken").dropna(subset=["value", "day"])
-    if outcome.questionnaire:
-        rows = _indices(rows, outcome.questionnaire)
-    else:
-        rows = rows[rows["code"] == outcome.measurement]
+    form = outcome.questionnaire
+    rows = _indices(rows, form) if form else rows[rows["code"] == outcome.measurement]
     day = rows["day"] - anchor_day(records, outcome)[rows["who"].to_numpy()]
     rows = rows[["who", "visit", "value"]].assign(day=day, time=day + rows["minute"].fillna(0) / 1440)
     rows = rows[rows["day"] <= (np.inf if outcome.days is None else outcome.days)]

@@ -60,6 +60,7 @@ def blocks(edition: Edition, code: str, analysis: Analysis, observed: Observed) 
     columns += [Column(f"{at:.4g}", f"Smoothed risk at {scale}") for at in tabled]
     note = (
         "The area under the ROC curve takes a higher value as the warning sign, with DeLong's interval. LOESS is "
-        f"locally linear with span {analysis.span:g}, from the 5th to the 95th percentile. Those without a value are left out."
+        f"locally linear with span {analysis.span:g}, from the 5th to the 95th percentile. "
+        "Those without a value are left out."
     )
     yield Table(title, columns, rows, caption(edition, observed), [note])
