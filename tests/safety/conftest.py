@@ -1,0 +1,8 @@
+import pytest
+
+from tests.safety.support import Clocks
+
+
+@pytest.fixture
+def clocks(db, shared):
+    return Clocks(shared)
