@@ -1,7 +1,7 @@
 """Patterns for what identifies a person in an English-language record. In the text, a tab stands for a wide gap."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from documents.engine.pages import Category
@@ -70,6 +70,17 @@ def find(text: str) -> Iterator[Identifier]:
     for category, pattern in _PATTERNS:
         for match in pattern.finditer(text):
             yield Identifier(match.start(1), match.end(), category)
+
+
+def given(values: Iterable[str]) -> dict[str, Category]:
+    """Names and numbers that a person supplied. A name's parts may each stand alone."""
+    found = {}
+    for value in values:
+        if any(character.isdigit() or character == "@" for character in value):
+            found[value] = Category.NUMBER
+        else:
+            found |= dict.fromkeys([value, *re.findall(r"[^\W\d_]{3,}", value)], Category.NAME)
+    return found
 
 
 def recurring(text: str) -> dict[str, Category]:

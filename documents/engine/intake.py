@@ -24,7 +24,7 @@ from documents.engine.limits import (
     Refusal,
 )
 from documents.engine.pages import PageText
-from documents.engine.pixels import Picture
+from documents.engine.pixels import encode
 from documents.engine.writer import PdfWriter
 
 _SIGNATURES = {b"\x89PNG\r\n\x1a\n": "PNG", b"\xff\xd8\xff": "JPEG", b"II*\0": "TIFF", b"MM\0*": "TIFF"}
@@ -72,7 +72,7 @@ def as_pdf(path: Path) -> Iterator[Path]:
                 image = _flattened(ImageOps.exif_transpose(frame))
                 size = _paper_size(image.size, frame.info.get("dpi"))
                 image.thumbnail((_KEPT_PIXELS, _KEPT_PIXELS))
-                writer.add(Picture.of(np.asarray(image), photographic=actual == "JPEG"), PageText(size))
+                writer.add(encode(np.asarray(image), photographic=actual == "JPEG"), PageText(size))
             writer.finish()
         yield converted
 

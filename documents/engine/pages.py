@@ -3,6 +3,7 @@
 import json
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
+from operator import attrgetter
 
 from documents.engine.geometry import Rect, Size
 
@@ -75,8 +76,13 @@ class PageText:
     def shown(self, word: Word) -> Rect:
         return word.rect.unturned(word.turn, self.size)
 
+    @property
+    def turn(self) -> int:
+        """The quarter turns anticlockwise that stand most of the page upright."""
+        return max(range(4), key=[word.turn for word in self.words].count)
+
     def dumps(self) -> bytes:
-        words = [[getattr(word, name) for name in Word.__slots__] for word in self.words]
+        words = list(map(attrgetter(*Word.__slots__), self.words))
         return json.dumps([FORMAT, self.size, words, self.scanned, self.doubtful, self.annotations]).encode()
 
     @classmethod

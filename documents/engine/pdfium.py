@@ -26,11 +26,11 @@ def opened(path: Path) -> Iterator[pypdfium2.PdfDocument]:
         yield document
 
 
-def sheets(path: Path) -> Generator["Sheet", None, None]:
+def sheets(path: Path, start: int = 0) -> Generator["Sheet", None, None]:
     """Each page in turn. pdfium keeps all that it has parsed, so the file is reopened now and then."""
     with opened(path) as document:
         count = len(document)
-    for first in range(0, count, _REOPEN_AFTER):
+    for first in range(start, count, _REOPEN_AFTER):
         with opened(path) as document:
             for index in range(first, min(first + _REOPEN_AFTER, count)):
                 with closing(document[index]) as page:

@@ -2,15 +2,14 @@
 
 import io
 import math
-import struct
 import zlib
-from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
 
 from documents.engine.geometry import Rect
+from documents.engine.pictures import Picture
 
 Pixels = NDArray[np.uint8]
 INK_CONTRAST = 24
@@ -41,39 +40,14 @@ def _is_grey(pixels: Pixels) -> bool:
     return all(np.array_equal(sample[..., 0], sample[..., band]) for band in (1, 2))
 
 
-@dataclass(frozen=True)
-class Picture:
-    """Encoded pixels, which both a PDF and a browser can take without encoding them again."""
-
-    width: int
-    height: int
-    grey: bool
-    jpeg: bool
-    data: bytes
-    """A JPEG file, or the compressed rows of a PNG."""
-
-    @classmethod
-    def of(cls, pixels: Pixels, *, photographic: bool) -> "Picture":
-        height, width = pixels.shape[:2]
-        if pixels.ndim == 3 and _is_grey(pixels):
-            pixels = pixels[:, :, 1]
-        if photographic:
-            buffer = io.BytesIO()
-            Image.fromarray(np.ascontiguousarray(pixels)).save(buffer, "JPEG", quality=88)
-            return cls(width, height, pixels.ndim == 2, True, buffer.getvalue())
-        rows = np.zeros((height, 1 + pixels[0].size), np.uint8)  # Each row starts with its filter: none.
-        rows[:, 1:] = pixels.reshape(height, -1)
-        return cls(width, height, pixels.ndim == 2, False, zlib.compress(rows.data, 1))
-
-    @property
-    def media_type(self) -> str:
-        return "image/jpeg" if self.jpeg else "image/png"
-
-    def file(self) -> bytes:
-        if self.jpeg:
-            return self.data
-        header = struct.pack(">IIBBBBB", self.width, self.height, 8, 0 if self.grey else 2, 0, 0, 0)
-        chunks = (b"IHDR" + header, b"IDAT" + self.data, b"IEND")
-        return b"\x89PNG\r\n\x1a\n" + b"".join(
-            struct.pack(">I", len(chunk) - 4) + chunk + struct.pack(">I", zlib.crc32(chunk)) for chunk in chunks
-        )
+def encode(pixels: Pixels, *, photographic: bool) -> Picture:
+    height, width = pixels.shape[:2]
+    if pixels.ndim == 3 and _is_grey(pixels):
+        pixels = pixels[:, :, 1]
+    if photographic:
+        buffer = io.BytesIO()
+        Image.fromarray(np.ascontiguousarray(pixels)).save(buffer, "JPEG", quality=88)
+        return Picture(width, height, pixels.ndim == 2, True, buffer.getvalue())
+    rows = np.zeros((height, 1 + pixels[0].size), np.uint8)  # Each row starts with its filter: none.
+    rows[:, 1:] = pixels.reshape(height, -1)
+    return Picture(width, height, pixels.ndim == 2, False, zlib.compress(rows.data, 1))

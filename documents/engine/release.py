@@ -11,13 +11,21 @@ from documents.engine import intake, pdfium
 from documents.engine.burning import burn
 from documents.engine.limits import Refusal
 from documents.engine.pages import Box, PageText
-from documents.engine.pixels import Picture, Pixels
+from documents.engine.pictures import Picture
+from documents.engine.pixels import Pixels, encode
 from documents.engine.proposals import Transcript
 from documents.engine.reading import Reader, release_scale
 from documents.engine.writer import PdfWriter
 
-OnPage = Callable[[int, PageText, Picture], None]
-"""Told each page's number, words and picture when it is done."""
+
+class Done(NamedTuple):
+    """A page that has been read or written."""
+
+    number: int
+    text: PageText
+    picture: Picture
+    offset: int = 0
+    """Of the picture's data in the written file."""
 
 
 class Redacted(NamedTuple):
@@ -27,11 +35,14 @@ class Redacted(NamedTuple):
     annotations: int
 
 
+OnPage = Callable[[Done], None]
+
+
 @contextmanager
-def _numbered_sheets(path: Path) -> Iterator[Iterator[tuple[int, pdfium.Sheet]]]:
+def _numbered_sheets(path: Path, first: int = 1) -> Iterator[Iterator[tuple[int, pdfium.Sheet]]]:
     try:
-        with intake.as_pdf(path) as pdf, closing(pdfium.sheets(pdf)) as sheets:
-            yield enumerate(sheets, 1)
+        with intake.as_pdf(path) as pdf, closing(pdfium.sheets(pdf, first - 1)) as sheets:
+            yield enumerate(sheets, first)
     except pypdfium2.PdfiumError:
         raise Refusal("A page of the PDF is damaged. Ask for the file to be sent or scanned again.") from None
 
@@ -42,7 +53,7 @@ def read(path: Path, on_page: OnPage) -> None:
     with _numbered_sheets(path) as sheets:
         for number, sheet in sheets:
             page, pixels = reader.read(sheet)
-            on_page(number, page, Picture.of(pixels, photographic=page.scanned))
+            on_page(Done(number, page, encode(pixels, photographic=page.scanned)))
 
 
 def write(path: Path, plans: Iterable[tuple[PageText, list[Box]]], out: IO[bytes], on_page: OnPage) -> None:
@@ -50,12 +61,18 @@ def write(path: Path, plans: Iterable[tuple[PageText, list[Box]]], out: IO[bytes
     writer = PdfWriter(out)
     with _numbered_sheets(path) as sheets:
         for (number, sheet), (page, boxes) in zip(sheets, plans, strict=True):
-            pixels = sheet.render(release_scale(sheet, page.scanned))
-            on_page(number, *_add(writer, sheet, page, pixels, boxes))
+            left, picture = _burnt(sheet, page, boxes)
+            on_page(Done(number, left, picture, writer.add(picture, left)))
     writer.finish()
 
 
-def redact(path: Path, terms: list[str], out: IO[bytes], on_page: OnPage = lambda *_: None) -> Redacted:
+def preview(path: Path, number: int, page: PageText, boxes: list[Box]) -> Picture:
+    """One page, as `write` would give it."""
+    with _numbered_sheets(path, number) as sheets:
+        return _burnt(next(sheets)[1], page, boxes)[1]
+
+
+def redact(path: Path, terms: list[str], out: IO[bytes], on_page: OnPage = lambda done: None) -> Redacted:
     """Read an accepted file and write it without its terms, in one pass."""
     reader, writer = Reader(), PdfWriter(out)
     number, matches, annotations, doubtful = 0, 0, 0, []
@@ -67,15 +84,16 @@ def redact(path: Path, terms: list[str], out: IO[bytes], on_page: OnPage = lambd
             annotations += page.annotations
             if page.doubtful:
                 doubtful.append(number)
-            on_page(number, *_add(writer, sheet, page, pixels, boxes))
+            left, picture = _burnt(sheet, page, boxes, pixels)
+            on_page(Done(number, left, picture, writer.add(picture, left)))
     writer.finish()
     return Redacted(number, matches, doubtful, annotations)
 
 
-def _add(
-    writer: PdfWriter, sheet: pdfium.Sheet, page: PageText, pixels: Pixels, boxes: list[Box]
+def _burnt(
+    sheet: pdfium.Sheet, page: PageText, boxes: list[Box], pixels: Pixels | None = None
 ) -> tuple[PageText, Picture]:
-    left = burn(sheet, page, pixels, release_scale(sheet, page.scanned), boxes) if boxes else page
-    picture = Picture.of(pixels, photographic=page.scanned)
-    writer.add(picture, left)
-    return left, picture
+    scale = release_scale(sheet, page.scanned)
+    pixels = sheet.render(scale) if pixels is None else pixels
+    left = burn(sheet, page, pixels, scale, boxes) if boxes else page
+    return left, encode(pixels, photographic=page.scanned)

@@ -10,11 +10,12 @@ from typing import IO
 
 from documents.engine.geometry import Rect
 from documents.engine.pages import PageText, Word
-from documents.engine.pixels import Picture
+from documents.engine.pictures import Picture
 
 _CATALOG, _PAGES, _FONTS = 1, 2, 3
 _COURIER = "/Type/Font/Subtype/Type1/BaseFont/Courier/Encoding/WinAnsiEncoding"
 _ADVANCE = 0.6
+_STREAM_END = b"\nendstream\nendobj\n"
 _CODES = range(33, 127)
 _DIRECTIONS = [(1, 0), (0, -1), (-1, 0), (0, 1)]
 
@@ -28,7 +29,8 @@ class PdfWriter:
         self._foreign: dict[str, int] = {}
         self._write(b"%PDF-1.4\n%\xe2\xe3\xcf\xd3\n")
 
-    def add(self, picture: Picture, text: PageText) -> None:
+    def add(self, picture: Picture, text: PageText) -> int:
+        """Returns where in the file the picture's data start, so that one page can be shown without parsing it."""
         width, height = text.size
         colours, space = (1, "Gray") if picture.grey else (3, "RGB")
         encoding = f"/FlateDecode/DecodeParms<</Predictor 15/Colors {colours}/Columns {picture.width}>>"
@@ -37,6 +39,7 @@ class PdfWriter:
             f"/BitsPerComponent 8/Filter{'/DCTDecode' if picture.jpeg else encoding}",
             picture.data,
         )
+        offset = self._length - len(_STREAM_END) - len(picture.data)
         drawing = [f"q {width:.2f} 0 0 {height:.2f} 0 0 cm /Page Do Q"]
         for _, line in groupby(text.words, lambda word: word.line):
             drawing += ["BT 3 Tr", *(step for word in line for step in self._word(word, text)), "ET"]
@@ -47,6 +50,7 @@ class PdfWriter:
                 f"/Resources<</Font {_FONTS} 0 R/XObject<</Page {image} 0 R>>>>"
             )
         )
+        return offset
 
     def finish(self) -> None:
         fonts = [self._object(_COURIER)]
@@ -89,7 +93,7 @@ class PdfWriter:
             self._write(f"{number} 0 obj\n<<{entries}>>\nendobj\n".encode())
         else:
             head = f"{number} 0 obj\n<<{entries}/Length {len(stream)}>>\nstream\n"
-            self._write(head.encode() + stream + b"\nendstream\nendobj\n")
+            self._write(head.encode() + stream + _STREAM_END)
         return number
 
     def _write(self, data: bytes) -> None:

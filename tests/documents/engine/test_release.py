@@ -208,7 +208,7 @@ def test_a_slanted_stamp_is_covered(redact):
 def burnt(tmp_path, pdf, boxes):
     path, out, pages = tmp_path / "record.pdf", io.BytesIO(), []
     path.write_bytes(pdf)
-    release.read(path, lambda number, page, picture: pages.append(page))
+    release.read(path, lambda done: pages.append(done.text))
     release.write(path, [(pages[0], boxes)], out, lambda *_: None)
     return out.getvalue()
 
