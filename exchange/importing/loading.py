@@ -95,10 +95,7 @@ def load_into(study: Study, files: Iterable[File], *, by: Actor, manner: Manner 
 
 
 def context_for(definition: StudyDefinition, study: Study | None, by: Actor, manner: Manner) -> Context:
-    if isinstance(by, SystemActor):
-        unblinded = by.unblinded
-    else:
-        unblinded = study is not None and Access.of(by, study).unblinded
+    unblinded = by.unblinded if isinstance(by, SystemActor) else bool(study and Access.of(by, study).unblinded)
     kept = {row.kind: FileMapping(**row.mapping) for row in KeptMapping.objects.filter(study=study)} if study else {}
     options = replace(manner.options, mappings=kept | dict(manner.options.mappings))
     return Context(definition, options, unblinded and not manner.blinded)
@@ -106,12 +103,16 @@ def context_for(definition: StudyDefinition, study: Study | None, by: Actor, man
 
 def _read(files: Iterable[File], study: Study | None, context: Context, manner: Manner) -> Bundle:
     bundle = read_files(files, context, manner.progress)
+    check(bundle, study, context)
+    return bundle
+
+
+def check(bundle: Bundle, study: Study | None, context: Context) -> None:
     references.check(bundle, study, context)
     if context.problems:
         files_in_order = list(dict.fromkeys(problem.file for problem in context.problems))
         unique = dict.fromkeys(context.problems)
         raise BadInput(sorted(unique, key=lambda problem: (files_in_order.index(problem.file), problem.row or 0)))
-    return bundle
 
 
 def _nothing_to_read(bundle: Bundle) -> list[Problem]:

@@ -73,7 +73,7 @@ def _baseline(sheet: Sheet, name: str, texts: list[str], context: Context) -> li
     if variable is None:
         parsed = cells.numbers(sheet, texts, context)
         is_code = any(
-            text[:1] == "0" and text[1:2].isdigit() or len(text) > 15 and text.isdigit() for text in parsed.values
+            (text[:1] == "0" and text[1:2].isdigit()) or (len(text) > 15 and text.isdigit()) for text in parsed.values
         )
         is_number = not parsed.errors and not is_code
         wrong = [index for index, text in enumerate(texts) if text in parsed.errors]

@@ -74,16 +74,22 @@ def read_files(
             else:
                 cause = f"{seen[name][0].name} also holds '{name}', and its rows differ. Load only one of them."
                 context.problems.append(Problem(file.name, cause))
-    return finish(bundle, context)
+    return _finish(bundle, context)
 
 
-def finish(bundle: Bundle, context: Context) -> Bundle:
+def read_export(name: str, table: Table, dictionary: Table, context: Context) -> Bundle:
+    """The same for REDCap's records as its API gives them."""
+    batches = [validate(sheet, context) for sheet in mapping.sheets(name, table, dictionary, context)]
+    return _finish(Bundle(batches, read=[name]), context)
+
+
+def _finish(bundle: Bundle, context: Context) -> Bundle:
     bundle.allocation = arms.combine(bundle.of("allocation"), context)
     bundle.people = merge(bundle.batches, bundle.allocation, context)
     return bundle
 
 
-def open_table(file: File, expected: Iterable[str], context: Context) -> Table | None:
+def _open(file: File, expected: Iterable[str], context: Context) -> Table | None:
     try:
         table = read_table(file.name, file.read(), list(expected), encoding=context.setting("encoding"), lenient=True)
     except Unreadable as error:
@@ -96,14 +102,14 @@ def open_table(file: File, expected: Iterable[str], context: Context) -> Table |
 
 def _read_file(name: str, file: File, dictionary: File | None, context: Context) -> list[Batch]:
     if name == REDCAP:
-        table = open_table(file, exports.expected_names(context.study), context)
-        described = open_table(dictionary, exports.DICTIONARY_NAMES, context) if dictionary else None
+        table = _open(file, exports.expected_names(context.study), context)
+        described = _open(dictionary, exports.DICTIONARY_NAMES, context) if dictionary else None
         sheets = mapping.sheets(file.name, table, described, context) if table is not None else []
     elif name in sdtm.DOMAINS:
-        table = open_table(file, sdtm.expected_names(name), context)
+        table = _open(file, sdtm.expected_names(name), context)
         sheets = sdtm.sheets(name, file.name, table, context) if table is not None else []
     else:
-        table = open_table(file, plain.expected_names(name, context), context)
+        table = _open(file, plain.expected_names(name, context), context)
         sheets = plain.sheets(name, file.name, table, context) if table is not None else []
     if table is None:
         return []

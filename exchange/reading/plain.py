@@ -16,25 +16,23 @@ def expected_names(kind: str, context: Context) -> list[str]:
     return [*LAYOUTS[kind].spellings, *context.mappings.get(kind, FileMapping()).columns.values()]
 
 
-def match(kind: str, table: Table, mapping: FileMapping) -> dict[str, str]:
-    """For each of our columns that the table has, the table's name for it."""
-    layout = LAYOUTS[kind]
-    found = {
-        ours: table.columns[at] for ours, name in mapping.columns.items() if (at := table.position(name)) is not None
-    }
-    spellings, ignored = layout.spellings, set(map(fold, mapping.ignore))
+def match(kind: str, names: list[str], mapping: FileMapping) -> dict[str, str]:
+    """For each of our columns that a file has, the file's name for it."""
+    folded = {fold(name): name for name in reversed(names)}
+    found = {ours: folded[fold(name)] for ours, name in mapping.columns.items() if fold(name) in folded}
+    spellings, ignored = LAYOUTS[kind].spellings, set(map(fold, mapping.ignore))
     # Our own names come first: beside 'participant', a column 'patient' is something else.
-    for name in sorted(table.columns, key=lambda name: fold(name) != fold(spellings.get(fold(name), ""))):
+    for name in sorted(names, key=lambda name: fold(name) != fold(spellings.get(fold(name), ""))):
         if fold(name) in spellings and name not in found.values() and fold(name) not in ignored:
             found.setdefault(spellings[fold(name)], name)
     if kind == "allocation" and "arm" not in found:
-        found |= next(({"arm": name} for name in table.columns if arms.is_planned_arm(name)), {})
+        found |= next(({"arm": name} for name in names if arms.is_planned_arm(name)), {})
     return found
 
 
 def sheets(kind: str, file: str, table: Table, context: Context) -> list[Sheet]:
     mapping = context.mappings.get(kind, FileMapping())
-    labels = match(kind, table, mapping)
+    labels = match(kind, table.columns, mapping)
     ignored = set(map(fold, mapping.ignore))
     others = [name for name in table.columns if name not in labels.values() and fold(name) not in ignored]
     if not _header_is_sound(kind, file, table, labels, others, context):

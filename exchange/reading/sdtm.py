@@ -73,7 +73,7 @@ def _demographics(domain: _Domain) -> list[Sheet]:
     known = arms.spellings(domain.context.study)
     undated = [bool(arms.arm_of(arm, known)) and not day for arm, day in zip(planned, days, strict=True)]
     if any(undated):
-        text = f"Participants with an arm but no reference date count as randomized on consent or screening: {sum(undated):,}."
+        text = f"{sum(undated):,} with an arm but no reference date count as randomized on consent or screening."
         domain.context.note(domain.file, f"{text} A RANDOMIZED record in DS gives the true day.")
     fallback = domain.first("RFICDTC DMDTC")
     sheet.columns["randomized"] = [

@@ -1,0 +1,9 @@
+from audit.schedule import routine
+from exchange.actions.redcap import pull_if_due
+from trials.models import Study
+
+
+@routine(seconds=60)
+def pull_from_redcap() -> None:
+    for study in Study.objects.all():
+        pull_if_due(study=study)

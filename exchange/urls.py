@@ -1,0 +1,17 @@
+from django.urls import path
+
+from exchange.views import imports, missing
+
+app_name = "exchange"
+urlpatterns = [
+    path("imports/", imports.load_list, name="loads"),
+    path("imports/new/", imports.upload, name="upload"),
+    path("imports/<uuid:load_id>/", imports.load_page, name="load"),
+    path("imports/<uuid:load_id>/options/", imports.options, name="options"),
+    path("imports/<uuid:load_id>/columns/", imports.columns, name="columns"),
+    path("imports/<uuid:load_id>/decide/", imports.decide, name="decide"),
+    path("imports/redcap/token/", imports.token, name="token"),
+    path("imports/redcap/pull/", imports.pull_now, name="pull"),
+    path("imports/missing/", missing.missing, name="missing"),
+    path("imports/missing/remove/", missing.remove, name="remove"),
+]
