@@ -7,6 +7,7 @@ from django.utils import timezone
 
 from accounts.actors import Actor, SystemActor, person
 from audit import journal
+from audit.models import Chain
 from exchange import permissions
 from exchange.importing import references
 from exchange.importing.allocation import store_allocation
@@ -14,6 +15,7 @@ from exchange.importing.job import Job, Manner
 from exchange.importing.participants import store_participants, store_sites
 from exchange.importing.records import MODELS, store_records
 from exchange.importing.report import Report
+from exchange.importing.workflows import store_workflows
 from exchange.models import KeptMapping, Load
 from exchange.reading.bundle import Bundle, read_files
 from exchange.reading.sheets import Context
@@ -128,12 +130,22 @@ def _store(bundle: Bundle, context: Context, job: Job) -> None:
     if not bundle.batches:
         return
     authorize(job.by, permissions.IMPORT, job.study)
+    before = _journal_lengths(job.study)
     job.manner.progress(0, 1, "Storing participants")
     store_participants(bundle, store_sites(bundle, job), job)
     store_allocation(bundle, job)
     for batch in bundle.batches:
         if batch.kind in MODELS:
             store_records(batch, job)
+    store_workflows(bundle, job)
+    now = _journal_lengths(job.study)
+    report.changed_openly = now.get(False) != before.get(False)
+    report.changed = now != before if job.unblinded else report.changed_openly
     if report.changed_openly:
         after = {"counts": report.open_counts, "historical": job.manner.historical}
         journal.record(job.study, FINISHED, by=job.by, after=after, reason=job.reason)
+
+
+def _journal_lengths(study: Study) -> dict[bool, int]:
+    """Of the open chain and the closed one. Every change is journaled, so these tell whether there was any."""
+    return dict(Chain.objects.filter(study=study.code).values_list("closed", "length"))

@@ -81,7 +81,7 @@ def store_participants(bundle: Bundle, sites: dict[str, Site], job: Job) -> None
             if imported and not missing and code not in listed
         }
         flag(Participant, list(gone.values()), "participant.changed", job)
-        tally.missing += len(gone)
+        tally.missing += sum(imported and code not in listed for code, (_, imported, _) in known.items())
         for code in gone:
             job.report.show("participants", code, {"missing_from_source": False}, {"missing_from_source": True})
 

@@ -17,11 +17,13 @@ from exchange.importing.job import Job
 from exchange.importing.participants import flag
 from exchange.reading.layouts import LAYOUTS
 from exchange.reading.sheets import Batch
+from safety.models import AdverseEvent
 from trials.models import Deviation, Exposure, HistoryItem, Measurement, Medication, Visit
 
 MODELS: dict[str, Any] = {
     "visits": Visit,
     "deviations": Deviation,
+    "adverse_events": AdverseEvent,
     "measurements": Measurement,
     "history": HistoryItem,
     "medications": Medication,
@@ -62,7 +64,7 @@ def store_records(batch: Batch, job: Job) -> None:
     if not job.manner.partial:
         gone = {pk: name for name, rows in stale.items() for pk, missing in rows if pk is not None and not missing}
         flag(model, sorted(gone), CHANGED, job)
-        tally.missing += len(gone)
+        tally.missing += sum(pk is not None for rows in stale.values() for pk, _ in rows)
         for name in gone.values():
             job.report.show(batch.kind, name, {"missing_from_source": False}, {"missing_from_source": True})
 

@@ -18,10 +18,7 @@ class Tally:
     changed: int = 0
     unchanged: int = 0
     missing: int = 0
-    """Rows that this load found to have left their source. They are flagged and kept."""
-
-    def __bool__(self) -> bool:
-        return bool(self.added or self.changed or self.missing)
+    """Rows that have left their source, now or earlier. They are flagged and kept."""
 
 
 @dataclass(frozen=True)
@@ -40,6 +37,10 @@ class Report:
     study_file: str = "unchanged"
     """created, amended or unchanged."""
     dry_run: bool = False
+    changed: bool = False
+    """Whether any record changed, as far as the reader may know."""
+    changed_openly: bool = False
+    """Whether any that a blinded person can see did."""
     counts: dict[str, Tally] = field(default_factory=lambda: defaultdict(Tally))
     differences: list[Difference] = field(default_factory=list)
     """The first few. The journal has them all."""
@@ -48,16 +49,8 @@ class Report:
     notes: list[Problem] = field(default_factory=list)
 
     @property
-    def changed_anything(self) -> bool:
-        return self.study_file != "unchanged" or any(self.counts.values())
-
-    @property
     def open_counts(self) -> dict[str, dict[str, int]]:
         return {kind: asdict(tally) for kind, tally in self.counts.items() if kind not in CLOSED_KINDS}
-
-    @property
-    def changed_openly(self) -> bool:
-        return any(tally for kind, tally in self.counts.items() if kind not in CLOSED_KINDS)
 
     def show(self, kind: str, record: str, before: Mapping[str, Any], after: Mapping[str, Any]) -> None:
         for name in list(after)[: max(0, EXAMPLES - len(self.differences))]:

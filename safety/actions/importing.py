@@ -65,7 +65,9 @@ class _Line:
 
 
 @transaction.atomic
-def import_saes(*, study: Study, rows: Sequence[Row], by: Actor, historical: bool = False) -> Outcome:
+def import_saes(
+    *, study: Study, rows: Sequence[Row], by: Actor, historical: bool = False, partial: bool = False
+) -> Outcome:
     """A row is known by its case and `received`. One that changed becomes a new version; one that vanished is kept."""
     authorize(by, permissions.IMPORT_CASES, study)
     rulebook, now, outcome = clocks.follow_amendments(study), timezone.now(), Outcome()
@@ -82,8 +84,11 @@ def import_saes(*, study: Study, rows: Sequence[Row], by: Actor, historical: boo
             version.recorded, version.author = now, by.name
         versions += made
         missing = sorted({one.source_key for one in own if one.source_key} - {one.key for one in lines.get(code, [])})
+        if partial:  # The rows are only some of the source's, so no more can be found missing.
+            missing = [key for key in missing if key in case.missing_versions]
         outcome.vanished += len(missing)
-        flags = {"missing_versions": missing, "missing_from_source": bool(missing) and code not in lines}
+        gone = bool(missing) and code not in lines and (case.missing_from_source or not partial)
+        flags = {"missing_versions": missing, "missing_from_source": gone}
         before, after = journal.assign(case, **flags)
         if made and historical:
             case.historical_until = now
@@ -194,7 +199,9 @@ def _merged(base: CaseVersion | None, values: dict[str, Any]) -> Facts:
 
 
 @transaction.atomic
-def import_submissions(*, study: Study, rows: Sequence[Row], by: Actor, historical: bool = False) -> Outcome:
+def import_submissions(
+    *, study: Study, rows: Sequence[Row], by: Actor, historical: bool = False, partial: bool = False
+) -> Outcome:
     """Reports that went from another system. The outcome counts regulatory ones too: show it to `by` alone.
 
     Which regulatory reports went tells the arms. So only an unblinded actor may load them, they are sealed, and every
@@ -217,7 +224,7 @@ def import_submissions(*, study: Study, rows: Sequence[Row], by: Actor, historic
     changes: dict[bool, list[journal.Change]] = defaultdict(list)
     plain = []
     for key, submission in (given | known).items():
-        case, missing = by_id[submission.case_id], key not in given
+        case, missing = by_id[submission.case_id], key not in given and (submission.missing_from_source or not partial)
         outcome.vanished += missing
         outcome.added += key not in known
         outcome.unchanged += key in known and not missing

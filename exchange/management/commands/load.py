@@ -74,7 +74,7 @@ def describe(report: Report) -> list[str]:
     lines += [f"Passed over: {name}" for name in report.passed_over]
     if report.dry_run:
         return [*lines, "This was a dry run. Nothing was changed."]
-    return lines if report.changed_anything else [*lines, "Nothing changed."]
+    return lines if report.changed or report.study_file != "unchanged" else [*lines, "Nothing changed."]
 
 
 def _shown(value: Any) -> str:
