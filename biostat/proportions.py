@@ -68,7 +68,7 @@ def risk_ratio(x1: int, n1: int, x0: int, n0: int, level: float = 0.95) -> Estim
     return Estimate(ratio, ratio / spread, ratio * spread)
 
 
-def pooled_z(x1: int, n1: int, x0: int, n0: int) -> float:
+def pooled_z(x1: float, n1: float, x0: float, n0: float) -> float:
     """(p0 - p1) over its standard error under the null: positive when the first group has fewer events."""
     if not (n1 and n0 and 0 < x1 + x0 < n1 + n0):
         return math.nan

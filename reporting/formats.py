@@ -6,9 +6,10 @@ from decimal import ROUND_HALF_UP, Context, Decimal
 from functools import cache
 from typing import Any
 
+from trials.partial_dates import MONTHS
+
 Format = Callable[[float], str]
 MISSING = "–"
-MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 _WIDE = Context(prec=400, rounding=ROUND_HALF_UP)
 
 

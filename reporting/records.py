@@ -136,8 +136,11 @@ class Records:
 
     @cached_property
     def sae_cases(self) -> pd.DataFrame:
-        cases = self.frame("sae_cases", "onset")
-        return cases[~(cases["day"].isna() & (days(cases["received"]) > self.cutoff))]
+        """Safety cases that may have begun by the cutoff. `day` is the onset, where that is known to the day."""
+        cases = self.frame("sae_cases")
+        earliest, latest = partial_days(cases["onset"])
+        cases["day"] = np.where(earliest == latest, earliest, np.nan)
+        return cases[~(np.where(np.isinf(earliest), days(cases["received"]), earliest) > self.cutoff)]
 
     @cached_property
     def adverse_events(self) -> pd.DataFrame:
@@ -160,7 +163,7 @@ class Records:
         cases = self.sae_cases[self.sae_cases["kind"].isin(["sae", ""])]
         if cases.empty:
             return cases
-        starts = [as_date(day) for day in cases["day"]]
+        starts = cases["onset"]
         recorded = set(zip(events["who"], folded(events["term"]), events["start"], strict=True))
         same = np.array([key in recorded for key in zip(cases["who"], folded(cases["term"]), starts, strict=True)])
         linked = (cases["adverse_event"] != "") & cases["adverse_event"].isin(events["event"])

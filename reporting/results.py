@@ -112,14 +112,14 @@ class Results:
         out = io.StringIO()
         writer = csv.writer(out, lineterminator="\n")
         writer.writerow([*Key._fields, "value"])
-        harmless = {text: _harmless(text) for text in {text for key in self._keys for text in key}}
+        safe = {text: harmless(text) for text in {text for key in self._keys for text in key}}
         for key, number in self:
             whole = number.is_integer() and abs(number) < 1e15
-            writer.writerow([*map(harmless.get, key), int(number) if whole else repr(number)])
+            writer.writerow([*map(safe.get, key), int(number) if whole else repr(number)])
         return out.getvalue().encode(errors="replace")
 
 
-def _harmless(text: str) -> str:
+def harmless(text: str) -> str:
     """A spreadsheet runs text that starts like a formula, unless an apostrophe comes first."""
     text = text.replace("\r", "\n")
     return "'" + text if text.lstrip().startswith(("=", "+", "-", "@", "'")) else text

@@ -83,6 +83,15 @@ class Cut:
         object.__setattr__(blind, "closed", None)
         return blind
 
+    def as_before(self) -> "Cut":
+        """The open part with the cutoff and the cases of the previous packet, for telling what changed."""
+        cases = self["previous_cases"]
+        known = cases[cases["participant"].isin(self["participants"]["participant"])]
+        cutoff = self["previous"]["cutoff"].iloc[0].date()
+        return Cut(
+            self.study, self.kind, cutoff, self.frozen_at, {"participants": self["participants"], "cases": known}
+        )
+
     @cached_property
     def _content(self) -> bytes:
         study = self.study.model_dump(mode="json", exclude_unset=True)

@@ -98,7 +98,7 @@ OPEN: dict[str, Columns] = {
         "adverse_event": "text",  # The `event` that records the same occurrence, if one is known to.
         "term": "text",
         "body_system": "text",
-        "onset": "date",
+        "onset": "text",  # YYYY-MM-DD, YYYY-MM, YYYY or empty.
         "received": "date",  # Of the first version.
         "version": "number",  # Rises with every change.
         "criteria": "text",  # Empty once a case is downgraded to not serious.

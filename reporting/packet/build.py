@@ -8,6 +8,8 @@ from reporting.cut import Cut
 from reporting.edition import Edition
 from reporting.packet import contents
 from reporting.packet.document import Block, Document, Figure, Section, Statement, Table, parts, texts
+from reporting.outcomes import record_outcomes
+from reporting.packet.sections import summary
 from reporting.records import Records
 from reporting.results import Value
 
@@ -15,13 +17,15 @@ Progress = Callable[[float, str], None]
 """Told the share of the work that is done, and what comes next."""
 
 
-def _silent(done: float, step: str) -> None:
+def silent(done: float, step: str) -> None:
     return None
 
 
-def build_document(cut: Cut, progress: Progress = _silent, records: Records | None = None) -> Document:
+def build_document(cut: Cut, progress: Progress = silent, records: Records | None = None) -> Document:
     """The closed document if the cut has a closed part, and otherwise the open one."""
     edition = Edition(cut, records)
+    if edition.shows_outcomes:
+        record_outcomes(edition)
     entries = [entry for entry in contents.SECTIONS if cut.kind in entry.kinds]
     sections: list[Section] = []
     statements: list[Statement] = []
@@ -38,7 +42,7 @@ def build_document(cut: Cut, progress: Progress = _silent, records: Records | No
         _number(blocks, number)
         if blocks:
             sections.append(Section(entry.key, number, entry.title, blocks))
-    sections.insert(0, Section("summary", "", "At a glance", list(statements)))
+    sections.insert(0, Section("summary", "", "At a glance", list(summary.blocks(edition, statements))))
     _check(edition, (block for section in sections for block in section.blocks))
     study = cut.study
     return Document(

@@ -9,13 +9,6 @@ if TYPE_CHECKING:
     from trials.definition.study import StudyDefinition
 
 
-class LiverTests(Block):
-    """The measurement codes behind the plot of peak ALT against peak bilirubin."""
-
-    alt: Code = "ALT"
-    bilirubin: Code = "BILI"
-
-
 class Packets(Block):
     """What the board receives, and when."""
 
@@ -39,7 +32,6 @@ class Packets(Block):
     """The endpoint that the first page sets against the primary one. By default, the first safety endpoint."""
     overdue_days: PositiveInt = 60
     """The first page draws attention to cases that have waited longer than this for a verdict."""
-    liver: LiverTests = Field(default_factory=LiverTests)
     paper: Literal["a4", "letter"] = "a4"
 
     def faults(self, study: "StudyDefinition") -> Iterator[Fault]:

@@ -1,0 +1,34 @@
+"""The outcome tables alone, for the page that follows verdicts as they are signed."""
+
+from typing import NamedTuple
+
+from reporting.cut import Cut
+from reporting.edition import Edition
+from reporting.outcomes import record_outcomes
+from reporting.packet.cells import BASIS_NAMES
+from reporting.packet.document import Section
+from reporting.packet.sections.effects import comparison_table
+from reporting.packet.sections.outcomes import endpoints_on, outcome_blocks
+from reporting.records import BASES
+from reporting.results import Results
+
+
+class LiveTables(NamedTuple):
+    sections: list[Section]
+    """One for each basis, keyed by it. None if the cut is open and the study withholds pooled outcomes."""
+    results: Results
+
+
+def outcome_tables(cut: Cut) -> LiveTables:
+    """By arm if the cut has a closed part. It needs `participants`, `cases`, and what the endpoints' rules read."""
+    edition = Edition(cut)
+    if not edition.shows_outcomes:
+        return LiveTables([], edition.results)
+    record_outcomes(edition)
+    sections = []
+    for basis in BASES:
+        blocks = list(outcome_blocks(edition, basis, figure=False))
+        if edition.comparisons and (codes := endpoints_on(edition, basis)):
+            blocks.append(comparison_table(edition, codes, [basis]))
+        sections.append(Section(basis, "", BASIS_NAMES[basis], blocks))
+    return LiveTables(sections, edition.results)

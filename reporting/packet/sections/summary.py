@@ -1,0 +1,121 @@
+"""The first page, which answers the board's question without a page being turned."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from reporting import formats
+from reporting.edition import Edition
+from reporting.outcomes import estimate_at, headline_endpoints, places
+from reporting.packet.cells import Tally, counted
+from reporting.packet.document import (
+    Block,
+    Column,
+    Figure,
+    Row,
+    Statement,
+    Table,
+    Text,
+    Tile,
+    Tiles,
+    interval,
+    joined,
+    say,
+)
+from reporting.packet.sections.enrolment import planned_by
+from reporting.packet.sections.outcomes import basis_name, endpoint_label, population_name, risk_cell
+from reporting.packet.sections.pending import pending_cases
+from reporting.packet.sections.survival import risk_curves
+from typeset.charts import Panels
+
+
+def blocks(edition: Edition, statements: Sequence[Statement]) -> Iterator[Block]:
+    tally = Tally(edition, "summary")
+    records = edition.records
+    serious = records.adverse_events[records.adverse_events["serious"]]
+    harms = [tally.people("Any serious adverse event", serious["who"], "serious", cases=serious["event"])]
+    if edition.shows_outcomes:
+        harms.insert(0, tally.people("Deaths", records.dead, "deaths"))
+    yield Tiles(list(_tiles(edition, tally)))
+    yield from (statement for statement in statements if statement.alert)
+
+    codes = [code for code in dict.fromkeys(headline_endpoints(edition)) if code and edition.shows_outcomes]
+    if codes:
+        yield _headline(edition, codes)
+    drawn = [code for code in codes if edition.follow_up(code, "best_available").event.any()]
+    # The page has room for the curves only while its tables and statements are short.
+    if drawn and 2 * len(edition.groups) * len(codes) + 3 * len(statements) <= 46:
+        panels = [
+            (
+                f"{edition.study.endpoints[code].name}: {basis_name(edition, code, 'best_available').lower()}",
+                replace(risk_curves(edition, code, "best_available", 78), strips=()),
+            )
+            for code in drawn
+        ]
+        yield Figure("", Panels(panels, len(panels)))
+    yield Table("", tally.columns("All randomized, at any time"), harms)
+    if edition.closed and edition.study.monitoring is None:
+        yield Statement("Boundaries", "The study file has no monitoring plan, so no boundary or trigger is checked.")
+    if not edition.shows_outcomes:
+        yield Statement("Outcomes", "This study keeps outcomes out of the open packet, even for all arms together.")
+    yield from (statement for statement in statements if not statement.alert)
+
+
+def _tiles(edition: Edition, tally: Tally) -> Iterator[Tile]:
+    records, plan = edition.records, edition.study.enrolment
+    place, randomized = tally.place("enrolment", edition.pooled), tally.size(edition.pooled)
+    sites = place.put("sites", len(set(records.variable("site")[tally.among])))
+    detail: list[Text] = [say("At {}", counted(sites, "site"))]
+    if plan:
+        reached = place.put("proportion", randomized.number / plan.target, formats.percent)
+        detail.insert(0, say("{} of the target of {}", reached, place.put("target", plan.target)))
+        if planned := place.put("planned", planned_by(edition, np.array([records.cutoff]))[0], formats.decimals(0)):
+            detail.insert(1, say("{} planned by now", planned))
+    yield Tile("Randomized", randomized, joined("\n", detail))
+
+    for label, row in (("Deaths", "deaths"), ("With a serious adverse event", "serious")):
+        if (found := tally.place(row, edition.pooled))["n"]:
+            yield Tile(
+                label, found["n"], say("{} of the randomized", found["proportion"]) if found["proportion"] else ""
+            )
+
+    if edition.study.event_types and edition.shows_outcomes:
+        cases, place = pending_cases(edition), tally.place("backlog", edition.pooled)
+        waiting = place.count("pending", cases["who"].to_numpy(), cases["case"].tolist)
+        known = records.cases[tally.among[records.cases["who"].to_numpy()]]
+        detail = [say("Of {}", counted(place.count("cases", known["who"].to_numpy(), known["case"].tolist), "case"))]
+        if longest := place.put("longest_wait", cases["waited"].max()):
+            detail.append(say("Longest wait {}", counted(longest, "day")))
+        yield Tile("Awaiting a verdict", waiting, joined("\n", detail))
+
+
+def _headline(edition: Edition, codes: list[str]) -> Table:
+    compared = edition.comparisons[0][1] if edition.comparisons else None
+    adjudicated = any(edition.study.endpoints[code].events for code in codes)
+    bases = (
+        {"adjudicated": "Adjudicated", "best_available": "Best available"}
+        if adjudicated
+        else {"reported": "As reported"}
+    )
+    columns = [Column(""), Column("Analysed")]
+    for name in bases.values():
+        columns += [Column("With an event", name), *[Column("Difference (95% CI)", name)] * bool(compared)]
+    rows = []
+    for code in codes:
+        rows.append(Row([f"{endpoint_label(edition, code)} · {population_name(edition, code)}"], strong=True))
+        for group in edition.plotted:
+            cells: list[Text] = [group.label, places(edition, "outcomes", code, "best_available")(group.code)["N"]]
+            for basis in bases:
+                at = places(edition, "outcomes", code, basis)
+                pair = [risk_cell(at(group.code))]
+                if compared:
+                    pair.append(
+                        "" if group is compared else interval(*estimate_at(at(group.code, compared.code), "rd"))
+                    )
+                unadjudicated = basis == "adjudicated" and edition.study.endpoints[code].terms
+                cells += [""] * len(pair) if unadjudicated else pair
+            rows.append(Row(cells, indent=1))
+    caption = "Best available adds the reports that have no verdict yet. " * adjudicated
+    caption += f"Differences are from {compared.label}, in percentage points." if compared else ""
+    return Table("Primary endpoint and main harm" if len(codes) > 1 else "Main endpoint", columns, rows, caption)
