@@ -6,9 +6,9 @@ from string import ascii_lowercase
 
 from reporting.cut import Cut
 from reporting.edition import Edition
+from reporting.outcomes import record_outcomes
 from reporting.packet import contents
 from reporting.packet.document import Block, Document, Figure, Section, Statement, Table, parts, texts
-from reporting.outcomes import record_outcomes
 from reporting.packet.sections import summary
 from reporting.records import Records
 from reporting.results import Value

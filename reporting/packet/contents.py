@@ -27,6 +27,31 @@ class Entry:
 
 
 SECTIONS: list[Entry] = [
+    Entry("protocol", "Protocol and flow of participants", "protocol:blocks"),
+    Entry("changes", "Since the last packet", "changes:blocks", outcomes=True),
+    Entry("suspected", "Suspected outcomes", "outcomes:suspected", outcomes=True),
+    Entry("adjudicated", "Adjudicated outcomes", "outcomes:adjudicated", outcomes=True),
+    Entry("pending", "Best-available outcomes and pending cases", "pending:blocks", outcomes=True),
+    Entry("survival", "Time to event", "survival:blocks", outcomes=True),
     Entry("monitoring", "Interim monitoring", "monitoring:blocks", closed_only=True),
     # The final report's analyses go here.
+    Entry("effects", "Differences between arms", "effects:blocks", FULL, closed_only=True),
+    Entry("robustness", "Sensitivity and repeated events", "robustness:blocks", FULL, outcomes=True),
+    Entry("deaths", "Deaths", "serious:deaths", FULL, outcomes=True),
+    Entry("adverse", "Adverse events", "adverse:blocks", FULL),
+    Entry("limits", "Liver tests and values out of range", "measurements:blocks", FULL),
+    Entry("enrolment", "Enrolment and retention", "enrolment:blocks", FULL),
+    Entry("baseline", "Baseline", "baseline:blocks", FULL),
+    Entry("adherence", "Adherence", "adherence:blocks", FULL),
+    Entry("deviations", "Protocol deviations", "conduct:deviations", FULL),
+    Entry("quality", "Quality of adjudication", "quality:blocks", FULL, outcomes=True),
+    Entry("reporting", "Safety reporting and unblindings", "serious:reporting", FULL),
+    Entry("recommendations", "The board's earlier recommendations", "conduct:recommendations"),
+    Entry("findings", "Data findings", "conduct:findings"),
+    Entry("methods", "Methods", "methods:blocks"),
+    # What is long and is looked up, not read, comes last.
+    Entry("narratives", "Appendix: safety cases and their narratives", "serious:narratives", FULL, outcomes=True),
+    Entry("all_adverse", "Appendix: every adverse event", "adverse:in_full", FULL),
+    Entry("measurements", "Appendix: measurements over time", "measurements:over_time", FULL),
+    Entry("sites", "Appendix: sites", "enrolment:by_site", FULL),
 ]
