@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 from typing import TypeAlias
 
-from django.contrib.auth import authenticate
 from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest
 
@@ -40,9 +39,3 @@ class Signer:
     """A person who has just given their password again. An action that signs takes one in place of `by`."""
 
     user: User
-
-
-def confirm_identity(request: HttpRequest, password: str) -> Signer | None:
-    """Call this before the action's transaction, so that a failure stays on record."""
-    user = signed_in_user(request)
-    return Signer(user) if authenticate(request, username=user.username, password=password) == user else None

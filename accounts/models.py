@@ -1,8 +1,11 @@
+from datetime import timedelta
 from typing import ClassVar
 
+from django.conf import settings
 from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
 from django.db import models
 from django.db.models.functions import Lower
+from django.utils import timezone
 
 
 class People(BaseUserManager["User"]):
@@ -19,6 +22,10 @@ class User(AbstractBaseUser):
     is_active = models.BooleanField(default=True)
     is_administrator = models.BooleanField(default=False, help_text="Runs the installation. Gives no role in a study.")
     is_demo = models.BooleanField(default=False)
+    password_set_at = models.DateTimeField(null=True)
+    # Set with a first unblinded role, and never cleared.
+    two_factor_required = models.BooleanField(default=False)
+    two_factor_since = models.DateTimeField(null=True)
 
     USERNAME_FIELD = "username"
     EMAIL_FIELD = "email"
@@ -28,7 +35,16 @@ class User(AbstractBaseUser):
 
     class Meta:
         ordering = ["name", "username"]
-        constraints = [models.UniqueConstraint(Lower("username"), name="one_account_per_username")]
+        constraints = [
+            models.UniqueConstraint(Lower("username"), name="one_account_per_username"),
+            models.UniqueConstraint(Lower("email"), condition=~models.Q(email=""), name="one_account_per_address"),
+        ]
 
     def __str__(self) -> str:
         return self.name
+
+    @property
+    def password_expired(self) -> bool:
+        if self.is_demo or not self.password_set_at or not settings.PASSWORD_DAYS:
+            return False
+        return timezone.now() - self.password_set_at > timedelta(days=settings.PASSWORD_DAYS)

@@ -18,7 +18,7 @@ V = TypeVar("V", bound=View)
 
 @dataclass(frozen=True)
 class Rule:
-    kind: Literal["public", "signed_in", "administrator", "study"]
+    kind: Literal["public", "signed_in", "administrator", "study", "token"]
     # Why a public route may be public, or the permissions of which a study's route needs one.
     detail: Any = None
 

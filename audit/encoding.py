@@ -1,5 +1,6 @@
 """The one way in which values become text in the journal and under signatures."""
 
+import hashlib
 import json
 from dataclasses import asdict, is_dataclass
 from datetime import UTC, date, datetime
@@ -40,3 +41,8 @@ def canonical(value: Any, *, sort_keys: bool = True) -> str:
 def reference(subject: Model | str | None) -> str:
     """A row's name in the journal, such as trials.participant:12."""
     return f"{subject._meta.label_lower}:{subject.pk}" if isinstance(subject, Model) else subject or ""
+
+
+def fingerprint(value: Any) -> str:
+    """Tells whether a record changed since a form was drawn. It has no key, so never give it an arm."""
+    return hashlib.sha256(canonical(value).encode()).hexdigest()[:16]

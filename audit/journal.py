@@ -105,6 +105,11 @@ def record_many(study: Coded | None, changes: Iterable[Change], *, by: Actor, cl
         transaction.on_commit(partial(anchors.advance, anchors.Anchor(code, closed, chain.length, chain.head)))
 
 
+def record_account_event(name: str, by: Actor, subject: Model | None, reason: str, details: Any, **signal: Any) -> None:
+    with transaction.atomic():
+        record(None, name, by=by, subject=subject, after=details, reason=reason)
+
+
 def assign(row: Model, **values: Any) -> tuple[dict[str, Any], dict[str, Any]]:
     """Set a row's fields, and return those that changed, before and after."""
     before = {field: getattr(row, field) for field, value in values.items() if getattr(row, field) != value}

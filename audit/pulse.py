@@ -21,6 +21,10 @@ def alive(part: str) -> bool:
     return False
 
 
+def stalled() -> bool:
+    return not all(map(alive, PARTS))
+
+
 def forget() -> None:
     with suppress(Exception):
         cache.delete_many([f"pulse:{part}" for part in PARTS])

@@ -33,8 +33,6 @@ app.conf.update(
     task_ignore_result=True,
     task_publish_retry=False,
     worker_enable_remote_control=False,
-    worker_hijack_root_logger=False,
-    worker_redirect_stdouts=False,
 )
 if settings.REDIS_URL:
     app.conf.broker_url = settings.REDIS_URL
@@ -56,6 +54,11 @@ else:
     }
     # With a prefetch limit, this transport pauses for two seconds each time that the limit is reached.
     app.conf.worker_prefetch_multiplier = 0
+
+
+@signals.setup_logging.connect
+def keep_our_logging(**kwargs: Any) -> None:
+    """Celery leaves logging alone if anything listens for this."""
 
 
 @signals.worker_init.connect

@@ -23,4 +23,6 @@ else:
     DATABASES["default"]["TEST"] = {"NAME": f"test_trialwarden_{os.getpid()}"}
 
 PASSWORD_HASHERS = ["tests.support.hashers.QuickArgon2", *PASSWORD_HASHERS[1:]]
+IDLE_MINUTES = 10**8  # Tests travel in time.
+SESSION_COOKIE_AGE = 10**9
 ANCHOR_FOLDER = HOME / "anchors" / "tests"

@@ -105,7 +105,12 @@ def authorize(by: Actor, permission: Permission, study: Study, participant: Part
     """
     lock_study(study.code)
     require(by, permission, study, participant)
-    if permission.edits and is_locked(study):
+    if permission.edits:
+        refuse_if_locked(study)
+
+
+def refuse_if_locked(study: Study) -> None:
+    if is_locked(study):
         raise Refused("The database is locked for the final report. A signed unlock must come first.")
 
 

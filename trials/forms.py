@@ -11,7 +11,8 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.utils import timezone
 
-from accounts.actors import Signer, confirm_identity
+from accounts.actors import Signer
+from accounts.lockout import confirm_identity
 from trials.models import Participant
 from trials.problems import BadInput, Refused
 

@@ -13,7 +13,7 @@ from typing import Any
 from django.http import HttpRequest
 from django.utils.functional import SimpleLazyObject
 
-from audit import rooms
+from audit import pulse, rooms
 from trials.access import Access
 from trials.models import Participant
 from trials.roles import Permission
@@ -95,7 +95,11 @@ def page_frame(request: HttpRequest) -> dict[str, Any]:
     user = getattr(request, "user", None)
     if user is None or not user.is_authenticated:
         return {}
-    frame = {"unread": SimpleLazyObject(user.notices.filter(read_at=None).count), "my_studies": studies_of(user)}
+    frame: dict[str, Any] = {
+        "unread": SimpleLazyObject(user.notices.filter(read_at=None).count),
+        "my_studies": studies_of(user),
+    }
+    frame["stalled"] = pulse.stalled
     if access := getattr(request, "access", None):
         frame |= {"access": access, "study": access.study, "menu": lambda: _menu(access, request.path)}
     return frame

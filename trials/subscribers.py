@@ -1,8 +1,31 @@
+from django.urls import reverse
+
+from accounts import events as account_events
+from accounts.actions import mail_link
+from accounts.models import User
 from audit.events import Event, subscriber
 from trials import notices
 from trials.models import Notice
+from trials.selectors import administrators
 
 
 @subscriber(notices.RAISED, slow=True, closed=True)
 def mail_notice(event: Event) -> None:
     notices.mail(Notice.objects.select_related("study", "recipient").get(pk=event.subject_id))
+
+
+@subscriber(account_events.LINK_WANTED, slow=True)
+def mail_password_link(event: Event) -> None:
+    mail_link(User.objects.get(pk=event.subject_id))
+
+
+@subscriber(account_events.LOCKED_OUT, account_events.TWO_FACTOR_RESET)
+def report_account_trouble(event: Event) -> None:
+    user = User.objects.get(pk=event.subject_id)
+    if event.name == account_events.LOCKED_OUT:
+        subject = f"The account {user.username} was locked after too many wrong passwords"
+    else:
+        subject = f"Two-step sign-in was reset for the account {user.username}"
+    key = f"{event.name} {user.pk} {event.at:%Y-%m-%d %H}"
+    notices.notify(None, administrators(), subject=subject, link=reverse("accounts"), key=key)
+    notices.notify(None, [user], subject=subject, link=reverse("accounts:change_password"), key=key)

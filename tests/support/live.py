@@ -16,7 +16,7 @@ from django.utils import timezone
 
 from audit.delivery import undelivered
 from tests.support.processes import ROOT, Installation, absent, empty_database, free_port, wait_until
-from tests.support.trial import PASSWORD
+from tests.support.trial import PASSWORD, current_code
 
 WCAG_22_AA = ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "wcag22aa"]
 
@@ -58,7 +58,13 @@ class Live:
 @pytest.fixture(scope="session")
 def live_installation():
     with empty_database() as url, Mailbox() as mailbox:
-        installation = Installation(settings.HOME, url, TRIALWARDEN_NAMESPACE=settings.NAMESPACE, EMAIL_URL=mailbox.url)
+        installation = Installation(
+            settings.HOME,
+            url,
+            TRIALWARDEN_NAMESPACE=settings.NAMESPACE,
+            EMAIL_URL=mailbox.url,
+            TRIALWARDEN_LOG_DETAIL="1",
+        )
         with installation.serving() as process:
             yield Live(process, installation, mailbox)
 
@@ -109,6 +115,10 @@ class Browser:
         page.get_by_label("Password").fill(password)
         page.get_by_role("button", name="Sign in").click()
         page.wait_for_url(lambda url: "/sign-in/" not in url)
+        if "/second-step/" in page.url:
+            page.get_by_label("Code").fill(current_code(user))
+            page.get_by_role("button", name="Continue").click()
+            page.wait_for_url(lambda url: "/second-step/" not in url)
         return page
 
 

@@ -5,9 +5,13 @@ from itertools import count
 
 import yaml
 from django.test import Client
+from django.utils import timezone
+from django_otp.oath import totp
+from django_otp.plugins.otp_totp.models import TOTPDevice
 
 from accounts.actors import OPERATOR, Signer
 from accounts.models import User
+from accounts.two_factor import PASSED
 from blinding import vault
 from trials.access import Access
 from trials.actions.participants import add_participant
@@ -69,6 +73,10 @@ class Trial:
             user.save()
             codes = sites or (["S1"] if role in LIMITED_TO_SITES else [])
             grant_role(study=self.study, user=user, role=role, sites=[self.site(code) for code in codes], by=OPERATOR)
+            if user.two_factor_required:
+                TOTPDevice.objects.create(user=user)
+                user.two_factor_since = timezone.now()
+                user.save()
             self._people[role, number] = user
         return self._people[role, number]
 
@@ -88,4 +96,13 @@ class Trial:
 def client_for(user):
     client = Client()
     client.force_login(user)
+    session = client.session
+    session[PASSED] = True
+    session.save()
     return client
+
+
+def current_code(user):
+    """What the person's authenticator app shows. It may be used again at once."""
+    TOTPDevice.objects.filter(user=user).update(last_t=-1)
+    return f"{totp(TOTPDevice.objects.get(user=user).bin_key):06}"

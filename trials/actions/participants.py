@@ -23,14 +23,12 @@ def add_participant(*, site: Site, code: str, by: Actor, **facts: Any) -> Partic
 
 
 @transaction.atomic
-def correct_participant(
-    *, participant: Participant, by: Actor, reason: str, seen: dict[str, Any] | None = None, **facts: Any
-) -> None:
-    """`seen` holds the values that the editor started from, so that nobody overwrites a change they have not seen."""
+def correct_participant(*, participant: Participant, by: Actor, reason: str, seen: str = "", **facts: Any) -> None:
+    """`seen` is the `state` that the editor started from, so that nobody overwrites a change they have not seen."""
     authorize(by, permissions.EDIT_PARTICIPANTS, participant.study, participant)
     participant.refresh_from_db()
     if person(by) and not reason.strip():
         raise Refused("A correction needs a reason.")
-    if any(getattr(participant, field) != value for field, value in (seen or {}).items()):
+    if seen not in ("", participant.state):
         raise Refused("Somebody changed this participant while you were editing. Open the page again.")
     journal.update(participant.study, "participant.changed", participant, by=by, reason=reason, **facts)

@@ -9,7 +9,7 @@ from accounts.actors import Actor, person
 from audit import journal, rooms
 from audit.locking import lock_study
 from trials import permissions
-from trials.access import authorize, is_locked, require
+from trials.access import authorize, refuse_if_locked, require
 from trials.definition import StudyDefinition, parse_study
 from trials.definition.reader import decode
 from trials.models import Membership, Site, Study, StudyVersion
@@ -18,8 +18,13 @@ from trials.roles import Role
 
 
 @transaction.atomic
-def save_study(*, source: str | bytes, by: Actor, file: str = "study.yaml", reason: str = "") -> Study:
-    """Create the study, or amend it. A file that means what the current one means changes nothing."""
+def save_study(
+    *, source: str | bytes, by: Actor, file: str = "study.yaml", reason: str = "", seen: int | None = None
+) -> Study:
+    """Create the study, or amend it. A file that means what the current one means changes nothing.
+
+    `seen` is the version that the editor started from, so that nobody overwrites an amendment they have not seen.
+    """
     definition = parse_study(source, file)
     stored = definition.model_dump_json(exclude_unset=True)
     lock_study(definition.code)
@@ -34,8 +39,11 @@ def save_study(*, source: str | bytes, by: Actor, file: str = "study.yaml", reas
         require(by, permissions.AMEND, study)
         if _meaning(study.definition) == _meaning(definition):
             return study
-        if is_locked(study):
-            raise Refused("The database is locked for the final report. A signed unlock must come first.")
+        refuse_if_locked(study)
+        if seen not in (None, study.version):
+            raise Refused("Somebody amended the study while you were editing. Start again from their version.")
+        if person(by) and not reason.strip():
+            raise Refused("An amendment needs a reason.")
         if problems := [Problem(file, cause) for cause in amendment_faults(study, definition)]:
             raise BadInput(problems)
         before = json.loads(study.stored_definition)

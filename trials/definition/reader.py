@@ -45,6 +45,8 @@ class _Document:
             raise BadInput([Problem(self.file, f"The file expands to more than {MAX_VALUES:,} values.")])
         self.marks.setdefault(path, node.start_mark)
         if isinstance(node, yaml.ScalarNode):
+            if "\0" in node.value:
+                self.problems.append(self._at(node.start_mark, "Text cannot hold a NUL character."))
             return None if node.tag.endswith(":null") else node.value
         if isinstance(node, yaml.SequenceNode):
             return [self._build(item, (*path, index)) for index, item in enumerate(node.value)]
@@ -86,7 +88,9 @@ class _Document:
         raise self.refusal()
 
     def refusal(self) -> BadInput:
-        return BadInput(sorted(dict.fromkeys(self.problems), key=lambda problem: problem.row or 0))
+        return BadInput(
+            sorted(dict.fromkeys(self.problems), key=lambda problem: (problem.row or 0, int(problem.column or 0)))
+        )
 
 
 def decode(source: str | bytes, file: str) -> str:

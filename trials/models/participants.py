@@ -1,6 +1,7 @@
 from django.conf import settings
 from django.db import models
 
+from audit.encoding import fingerprint
 from audit.models import AppendOnly
 from trials.models.studies import Site, Study
 
@@ -44,6 +45,10 @@ class Participant(Imported):
 
     def __str__(self) -> str:
         return self.code
+
+    @property
+    def state(self) -> str:
+        return fingerprint([getattr(self, field.attname) for field in self._meta.concrete_fields])
 
     @property
     def status(self) -> str:

@@ -1,0 +1,28 @@
+from django.contrib.sessions.backends.db import SessionStore
+from django.urls import reverse
+from django.utils import timezone
+
+from audit.delivery import undelivered
+from audit.models import Routine
+from audit.schedule import routine
+from trials.notices import notify
+from trials.selectors import administrators
+
+# Fewer failures than this are usually a server restarting.
+KEEPS_FAILING = 3
+
+
+@routine(seconds=30)
+def report_failing_work() -> None:
+    failing = {
+        *undelivered().filter(failures__gte=KEEPS_FAILING, entry__closed=False).values_list("subscriber", flat=True),
+        *Routine.objects.filter(failures__gte=KEEPS_FAILING).values_list("name", flat=True),
+    }
+    for name in sorted(failing):
+        subject = f"Background work keeps failing: {name}"
+        notify(None, administrators(), subject=subject, link=reverse("system"), key=f"{name} {timezone.localdate()}")
+
+
+@routine(seconds=3600)
+def forget_ended_sessions() -> None:
+    SessionStore.clear_expired()
