@@ -145,12 +145,19 @@ def _normalised(log_weights: Floats) -> tuple[Floats, float]:
 
 
 def adjusted_posterior(
-    outcome: ArrayLike, treated: ArrayLike, covariates: ArrayLike, *, prior_sd: float = 10.0, seed: int = 0
+    outcome: ArrayLike,
+    treated: ArrayLike,
+    covariates: ArrayLike,
+    *,
+    prior_sd: float = 10.0,
+    seed: int = 0,
+    effort: int = 1,
 ) -> Posterior:
     """By importance sampling from a multivariate t, which starts at the mode and is fitted to pilot draws.
 
     The fitting matters where a category has no events and its coefficient is far from normal. Draws are added until
-    they are worth 6,000 independent ones. If 60,000 are worth under 400, NoConvergence is raised.
+    they are worth 6,000 independent ones. If 60,000 are worth under 400, NoConvergence is raised. `effort` multiplies
+    the first two of these numbers.
     """
     require_between("prior_sd", prior_sd, 0, 25.001)
     events = np.asarray(outcome, dtype=float)
@@ -183,11 +190,11 @@ def adjusted_posterior(
         centre, scatter = centre + trust * (mean - centre), scatter + trust * (0.9 * fitted - scatter)
 
     effects, log_weights = np.empty(0), np.empty(0)
-    for _ in range(MAX_BATCHES):
+    for _ in range(MAX_BATCHES * effort):
         draws, more = batch(centre, scatter)
         effects, log_weights = np.append(effects, draws[:, 1]), np.append(log_weights, more)
         weights, worth = _normalised(log_weights)
-        if worth >= ENOUGH_DRAWS:
+        if worth >= ENOUGH_DRAWS * effort:
             break
     if not worth >= FEWEST_DRAWS:
         raise NoConvergence("the data are too sparse for this many covariates")

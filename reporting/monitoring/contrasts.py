@@ -50,12 +50,14 @@ def monitored_contrasts(edition: Edition, plan: Monitoring) -> list[Contrast]:
     return [contrast(edition, *pair) for pair in plan.open_comparisons(edition.study, edition.cut.cutoff)]
 
 
-def full_size(plan: Monitoring, compared: Contrast) -> float | None:
+def full_size(plan: Monitoring, compared: Contrast, analysed: int) -> float | None:
     """How many of this comparison are analysed at full information."""
     if size := plan.full_size(compared.edition.study):
         return size * compared.share
     needed = needed_size(plan, design_of(plan).inflation)
-    return needed.total if needed else None
+    if needed:
+        return needed.total
+    return analysed if analysed and compared.edition.cut.kind == "final" else None
 
 
 def strata_of(edition: Edition) -> np.ndarray:

@@ -19,6 +19,16 @@ def all_findings(edition: Edition, plan: Monitoring) -> list[Finding]:
     ]
 
 
+def efficacy_crossed(edition: Edition) -> bool:
+    """Whether the main endpoint showed benefit, in any comparison, at a recorded look or in this final analysis."""
+    plan = edition.study.monitoring
+    return plan is not None and any(
+        (finding.stage.ledger["advice"] == "efficacy").any()
+        or (edition.cut.kind == "final" and finding.advice == "efficacy")
+        for finding in main_findings(edition, plan)
+    )
+
+
 def planned_benefit(plan: Monitoring) -> float | None:
     """The effect that the trial was sized for, on the scale of `Finding.conditional_power`."""
     effect = plan.effect

@@ -36,6 +36,11 @@ class Wins(Finding):
         return {"benefit": "efficacy", "continue": ""}.get(band, band)
 
     @property
+    def pressing(self) -> bool:
+        # The bands are meant for the planned look. Before it, the trend is mostly noise.
+        return bool(self.advice if self.stage.due else super().advice)
+
+    @property
     def re_estimated(self) -> int | None:
         """The size that this comparison would need for the planned power, within the study's limit."""
         stage, largest = self.stage, self.hierarchy.largest
@@ -124,7 +129,7 @@ def findings(edition: Edition, plan: Monitoring) -> list[Wins]:
         tested = stratified if plan.stratified else pooled
         found.append(
             Wins(
-                stage=Stage(MAIN, compared, design, int(rows.sum()), full_size(plan, compared)),
+                stage=Stage(MAIN, compared, design, int(rows.sum()), full_size(plan, compared, int(rows.sum()))),
                 z=tested.z if tested else None,
                 error=tested.error if tested else None,
                 hierarchy=hierarchy,

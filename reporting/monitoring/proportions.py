@@ -1,6 +1,7 @@
 """Group-sequential and Bayesian monitoring of an endpoint that a participant has or has not."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from statistics import NormalDist
@@ -18,6 +19,7 @@ from reporting.monitoring.contrasts import full_size, monitored_contrasts, strat
 from reporting.monitoring.design import design_of
 from reporting.monitoring.stages import MAIN, Finding, Stage
 from trials.definition.monitoring import Monitoring
+from trials.definition.monitoring.methods import Bayesian
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -56,9 +58,12 @@ class BayesianProportions(Proportions):
             )
         columns = covariate_columns(pd.DataFrame({name: _variable(edition, name)[rows] for name in self.covariates}))
         try:
-            return adjusted_posterior(bad, treated, columns, prior_sd=prior_sd, seed=self.plan.seed)
+            found = adjusted_posterior(bad, treated, columns, prior_sd=prior_sd, seed=self.plan.seed)
+            if _too_close(found, self.plan.bayesian_settings):
+                found = adjusted_posterior(bad, treated, columns, prior_sd=prior_sd, seed=self.plan.seed, effort=10)
         except NoConvergence as failure:
             return f"the model did not converge ({failure})"
+        return found
 
     @property
     def estimable(self) -> bool:
@@ -74,19 +79,16 @@ class BayesianProportions(Proportions):
         rule = self.plan.bayesian_settings.futile
         return self.posterior.above(rule.odds_ratio) if rule and isinstance(self.posterior, Posterior) else None
 
-    def _against_thresholds(self) -> list[tuple[str, Chance, float]]:
-        settings = self.plan.bayesian_settings
-        rules = (("efficacy", self.superior, settings.superior), ("futility", self.futile, settings.futile))
-        return [(advice, chance, rule.probability) for advice, chance, rule in rules if chance and rule]
-
     @property
     def advice(self) -> str:
-        return next((advice for advice, chance, least in self._against_thresholds() if chance.value >= least), "")
+        if isinstance(self.posterior, str):
+            return ""
+        rules = _against_thresholds(self.posterior, self.plan.bayesian_settings)
+        return next((advice for advice, chance, least in rules if chance.value >= least), "")
 
     @property
     def too_close(self) -> bool:
-        """Whether numerical error could put a probability on the other side of its threshold."""
-        return any(abs(chance.value - least) < 3 * chance.error for _, chance, least in self._against_thresholds())
+        return isinstance(self.posterior, Posterior) and _too_close(self.posterior, self.plan.bayesian_settings)
 
     @property
     def critical(self) -> float:
@@ -96,6 +98,19 @@ class BayesianProportions(Proportions):
         chances = {"superior": self.superior, "futile": self.futile}
         values = {name: chance.value if chance else None for name, chance in chances.items()}
         return super().ledger_row() | values | {"efficacy": None, "futility": None}
+
+
+def _against_thresholds(posterior: Posterior, settings: Bayesian) -> Iterator[tuple[str, Chance, float]]:
+    yield "efficacy", posterior.below(settings.superior.odds_ratio), settings.superior.probability
+    if settings.futile:
+        yield "futility", posterior.above(settings.futile.odds_ratio), settings.futile.probability
+
+
+def _too_close(posterior: Posterior, settings: Bayesian) -> bool:
+    """Whether numerical error could put a probability on the other side of its threshold."""
+    return any(
+        abs(chance.value - least) < 3 * chance.error for _, chance, least in _against_thresholds(posterior, settings)
+    )
 
 
 def _variable(edition: Edition, name: str) -> np.ndarray:
@@ -123,7 +138,7 @@ def findings(edition: Edition, plan: Monitoring) -> list[Proportions]:
         analysed = int(n1.sum() + n0.sum())
         risk = (x1.sum() + x0.sum()) / max(analysed, 1)
         shared: dict[str, Any] = {
-            "stage": Stage(MAIN, compared, design, analysed, full_size(plan, compared)),
+            "stage": Stage(MAIN, compared, design, analysed, full_size(plan, compared, analysed)),
             "z": z,
             "error": None if z is None else math.sqrt(risk * (1 - risk) * (1 / n1.sum() + 1 / n0.sum())),
             "endpoint": code,

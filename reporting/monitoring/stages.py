@@ -120,6 +120,11 @@ class Finding:
         return now.crossed(self.z) or ("not_shown" if self.stage.final else "")
 
     @property
+    def pressing(self) -> bool:
+        """Whether the board should be alerted, formal look or not."""
+        return bool(self.advice)
+
+    @property
     def critical(self) -> float:
         return self.stage.schedule[-1].efficacy
 

@@ -59,6 +59,8 @@ def standing(stage: Stage) -> Text:
         last = stage.ledger.iloc[-1]
         name = "the final analysis" if stage.ended else "the last formal look"
         return f"{name} was on the data to {formats.day(last['cutoff'])}"
+    if stage.contrast.edition.cut.kind == "final":
+        return say("this is the final analysis, at {} of the planned information", information)
     if stage.due:
         return say(
             "{} is due, at {} of the information", "the final analysis" if stage.final else "a formal look", information
@@ -79,7 +81,7 @@ def statement(topic: str, findings: Sequence[Finding], results: Sequence[Text]) 
         )
         about = f"{stage.contrast.label}: " if len(findings) > 1 else ""
         sentences.append(say("{}{}; {}{}.", about, result, standing(stage), recalled))
-        alert |= bool(finding.advice or recalled or stage.due)
+        alert |= bool(finding.pressing or recalled or stage.due)
     return Statement(topic, joined(" ", sentences), alert)
 
 
@@ -165,7 +167,7 @@ def looks_table(title: str, findings: Sequence[Finding]) -> Table:
                     ADVICE[row["advice"]],
                 )
             elif current:
-                name, z, advice = "Due at this cut", finding.z, ADVICE[finding.advice] if finding.estimable else ""
+                name, z, advice = "This cut", finding.z, ADVICE[finding.advice] if finding.estimable else ""
             cells: list[Text] = [
                 f"{index + 1}. {name}",
                 place.put("N", participants),

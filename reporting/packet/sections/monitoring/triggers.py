@@ -62,11 +62,11 @@ def _difference(edition: Edition, plan: Monitoring, code: str) -> Written:
     met = any(one.met for one in found)
     waiting = not met and any((one.excess or 0) > limit.number + 1e-12 for one in found)
     verdict = (
-        "which triggers a review (limit {})"
+        "which triggers a review (the limit is {} points)"
         if met
-        else "but too few have been treated to apply the limit of {}"
+        else "but too few have been treated to apply the limit of {} points"
         if waiting
-        else "within the limit of {}"
+        else "within the limit of {} points"
     )
     chart = Forest(
         rows,

@@ -1,0 +1,28 @@
+import pytest
+
+from demo.simulators import NAMES
+from reporting.packet.build import build_document
+from reporting.packet.document import Figure, texts
+from tests.reporting.monitoring.cuts import Written, simulated_cut
+
+RULES = dict(zip(NAMES, (2, 2, 3, 3, 1), strict=True))
+
+
+@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize(("participants", "kind"), [(1, "monthly"), (6, "final"), (260, "quarterly")])
+def test_each_rule_has_its_sentence_and_its_figure_at_any_size(name, participants, kind, tmp_path):
+    written = Written(simulated_cut(name, tmp_path, participants, kind=kind))
+    assert len(written.statements) == RULES[name]
+    drawn = [block.chart.draw(480) for block in written.blocks if isinstance(block, Figure)]
+    assert len(drawn) >= RULES[name] or participants < 260
+    assert not any(word in written.text.split() for word in ("nan", "None", "inf", "–"))
+
+
+def test_nothing_of_it_is_in_the_open_packet(tmp_path):
+    cut = simulated_cut("sequential", tmp_path, kind="monthly")
+    for document, present in ((build_document(cut), True), (build_document(cut.without_arms()), False)):
+        words = " ".join(
+            str(text) for section in document.sections for block in section.blocks for text in texts(block)
+        )
+        assert ("stopping boundary" in words) == present
+        assert any(key.table.startswith("monitoring") for key, _ in document.results) == present
