@@ -27,7 +27,7 @@ def test_a_study_is_consistent_and_in_the_past(name, tmp_path):
     assert set(study.variables) <= set(people)
     for table in files.values():
         for column in DAY_COLUMNS & set(table):
-            assert table[column].max() < TODAY.isoformat()
+            assert table[column].replace(["yes", "no"], "").max() < TODAY.isoformat()
     for table, column in (
         ("events", "onset"),
         ("adverse_events", "onset"),
@@ -35,7 +35,9 @@ def test_a_study_is_consistent_and_in_the_past(name, tmp_path):
         ("visits", "date"),
     ):
         if table in files:
-            rows = files[table][files[table][column] != ""].join(people, on="participant", rsuffix="_person")
+            rows = files[table][files[table][column] != ""].join(
+                people[["randomized", "last_contact"]], on="participant"
+            )
             assert rows[column].str[:10].between(rows["randomized"], rows["last_contact"]).all()
     for column in ("died", "withdrawn"):
         gone = people[people[column] != ""]

@@ -46,7 +46,7 @@ def test_the_example_studies_have_their_published_sizes():
 
 
 @pytest.mark.parametrize(
-    ("name", "words"), zip(NAMES, ["2.6686", "P(OR < 1)", "re-estimate", "4 of 4 to 6", "90.1%"], strict=True)
+    ("name", "words"), list(zip(NAMES, ["2.6686", "P(OR < 1)", "re-estimate", "4 of 4 to 6", "90.1%"], strict=True))
 )
 def test_every_example_has_a_readable_table(name, words):
     assert words in describe_design(study_file(name))

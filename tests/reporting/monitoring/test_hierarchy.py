@@ -105,7 +105,7 @@ def slopes(treated, control):
 def test_fishers_test_is_held_to_the_level_spent_by_40_of_80():
     written = slopes([0.06] * 3 + [0] * 17, [0.06] * 14 + [0] * 6)
     assert written.get("nominal_level") == pytest.approx(0.003, abs=1e-4)
-    assert written.get("fisher_p") == pytest.approx(0.001066, abs=1e-5)  # fisher.test in R
+    assert written.get("fisher_p") == pytest.approx(0.001064554, abs=1e-9)  # fisher.test in R
     assert "favours treatment" in written.text
     assert "favours the control" in slopes([0.06] * 14 + [0] * 6, [0.06] * 3 + [0] * 17).text
     assert "short of the level" in slopes([0.06] * 5 + [0] * 15, [0.06] * 14 + [0] * 6).text
