@@ -96,17 +96,27 @@ def _adverse_events(records: Records) -> Iterator[Finding]:
     events = records.adverse_events
     if events.empty:
         return
-    fatal = (events["outcome"] == "fatal") | events["criteria"].str.contains("death")
+    fatal, cases = events["fatal"], records.sae_cases
+    filed = events["event"].isin(cases["adverse_event"][(cases["criteria"] != "") & (cases["adverse_event"] != "")])
     died = records.death_day[events["who"].to_numpy()]
     repeated = events.assign(term=folded(events["term"])).duplicated(["who", "term", "start"])
     checks = (
         ("Fatal adverse event not flagged serious", fatal & ~events["serious"], True),
-        ("Meets a seriousness criterion but not flagged serious", (events["criteria"] != "") & ~events["serious"] & ~fatal, False),
+        (
+            "Meets a seriousness criterion but not flagged serious",
+            (events["criteria"] != "") & ~events["serious"] & ~fatal,
+            False,
+        ),
+        ("Filed as an SAE but not flagged serious", filed & ~events["serious"], False),
         ("Adverse event starts after death", events["earliest"] > died, True),
         ("Adverse event ends before it starts", partial_days(events["end"])[1] < events["earliest"], False),
-        ("Adverse event not recovered but ended", (events["outcome"] == "not_recovered") & (events["end"] != ""), False),
+        (
+            "Adverse event not recovered but ended",
+            (events["outcome"] == "not_recovered") & (events["end"] != ""),
+            False,
+        ),
         ("Adverse event repeats another's term and start", repeated & (events["start"] != ""), False),
-    )  # fmt: skip
+    )
     for kind, wrong, outcome in checks:
         for event in events[wrong].itertuples():
             ended = f" to {formats.day(event.end)}" if event.end else ""

@@ -67,9 +67,11 @@ def courses(records: Records) -> Iterator[Course]:
     everything = records.frame("measurements", "taken").dropna(subset=["value", "day"])
     everything = everything[records.reached("randomized")[everything["who"].to_numpy()]]
     start = np.where(records.reached("first_dose"), records.day("first_dose"), records.day("randomized"))
+    contacts = {code: contact.name for code, contact in records.study.contacts.items()}
     by_code = dict(iter(everything.groupby("code")))
     for code in (code for code in {**records.study.measurements, **by_code} if code in by_code):
         rows, declared = by_code[code], records.study.measurements.get(code)
+        rows = rows.assign(visit=[contacts.get(visit, visit) for visit in rows["visit"]])
         stated = rows["unit"][rows["unit"] != ""]
         usual = (declared and declared.unit) or (stated.mode().iloc[0] if len(stated) else "")
         for unit, values in rows.groupby(rows["unit"].replace("", usual)):

@@ -44,6 +44,11 @@ def folded(texts: pd.Series) -> pd.Series:
     return texts.astype(object).map(lambda text: " ".join(text.split()).casefold()).astype(object)
 
 
+def _fatal(events: pd.DataFrame) -> np.ndarray:
+    by_criterion = np.array(["death" in criteria.split(";") for criteria in events["criteria"]], dtype=bool)
+    return by_criterion | (events["outcome"] == "fatal").to_numpy()
+
+
 class Records:
     """Nothing here knows an arm. Every frame gets the column `who`: the participant's position."""
 
@@ -140,6 +145,7 @@ class Records:
         cases = self.frame("sae_cases")
         earliest, latest = partial_days(cases["onset"])
         cases["day"] = np.where(earliest == latest, earliest, np.nan)
+        cases["fatal"] = _fatal(cases)
         return cases[~(np.where(np.isinf(earliest), days(cases["received"]), earliest) > self.cutoff)]
 
     @cached_property
@@ -151,6 +157,7 @@ class Records:
         events = self.frame("adverse_events")
         if len(unrecorded := self._unrecorded_saes(events)):
             events = pd.concat([events, unrecorded], ignore_index=True)
+        events["fatal"] = _fatal(events)
         events["earliest"], events["latest"] = partial_days(events["start"])
         first_dose = self.day("first_dose")[events["who"].to_numpy()]
         ended = partial_days(events["end"])[1]
@@ -197,12 +204,13 @@ class Records:
         for frame, reference in ((self.adverse_events, "event"), (self.sae_cases, "case")):
             if frame.empty:
                 continue
-            fatal = frame[(frame["outcome"] == "fatal") | frame["criteria"].str.contains("death")]
+            fatal = frame[frame["fatal"]]
             first, last = partial_days(fatal["end"]) if "end" in fatal else (np.nan, np.nan)
             day = np.where(first == last, first, np.nan)
             report = fatal[["who"]].assign(day=day, record=fatal[reference], source="adverse event")
             # The event began by the cutoff, but the death that it led to may have come later.
-            later = self.day("died")[fatal["who"].to_numpy()] > self.cutoff
+            alive_until = np.where(np.isnan(self.day("died")), self.day("last_contact"), self.day("died"))
+            later = (alive_until[fatal["who"].to_numpy()] > self.cutoff) & report["day"].isna()
             parts.append(report[~later & ~(report["day"] > self.cutoff)])
         return pd.concat(parts, ignore_index=True)
 

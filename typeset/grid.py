@@ -17,7 +17,7 @@ GAP = 8
 INDENT = 9
 MOST_LINES = 8
 """A taller row may be divided between pages."""
-_TAIL = re.compile(r" (?=[(\[])")
+_TAIL = re.compile(r" (?=[(\[]|to |of )")
 
 
 class GridColumn(NamedTuple):
@@ -37,7 +37,7 @@ class GridRow(NamedTuple):
 
 
 def _halves(cell: str) -> tuple[str, str]:
-    """A number and what follows it in brackets. Each is lined up with its like."""
+    """A number, and what follows it in brackets or after "to" or "of". Each is lined up with its like."""
     head, *tail = _TAIL.split(cell, maxsplit=1)
     return head, "".join(tail)
 
@@ -78,15 +78,16 @@ class Grid:
         return index == 0 or self.columns[index].words
 
     def _share(self, widths: list[float]) -> list[float]:
-        """Spare room goes first to the columns that need little of it, so that as few as possible wrap."""
+        """Spare room is shared among the columns that would wrap, more going to those that hold more."""
         spare = self.width - sum(widths)
         if spare < 0:
             return [width * self.width / sum(widths) for width in widths]
         hungry = sorted(range(len(widths)), key=lambda index: self.needs[index].wanted - widths[index])
         if self.stacked:
             hungry = [index for index in hungry if self._flush(index)]
+        claims = [min(max(self.needs[index].wanted - widths[index], 0), 400) ** 0.7 + 1e-9 for index in hungry]
         for served, index in enumerate(hungry):
-            given = min(self.needs[index].wanted - widths[index], spare / (len(hungry) - served))
+            given = min(self.needs[index].wanted - widths[index], spare * claims[served] / sum(claims[served:]))
             widths[index] += given
             spare -= given
         each = min(spare / len(widths), 26)
@@ -155,7 +156,7 @@ class Grid:
             else:
                 block = need.head + need.tail + 3 * bool(need.tail)
                 yield left + (room - block) / 2 + need.head, 0, head, 1, False
-                yield left + (room - block) / 2 + need.head + 3, 0, tail, 0, True
+                yield left + (room - block) / 2 + need.head + 3, 0, tail, 0, not tail[:1].isalpha()
 
     def _row_bands(self, row: GridRow, ruled: bool) -> Iterator[Band]:
         pieces = list(self._pieces(row))
@@ -178,16 +179,21 @@ class Grid:
 
     def body(self, repeat: Sequence[Band]) -> list[Band]:
         bands: list[Band] = []
+        # A few indented rows stay on the page of the row that they belong to.
+        runs = (
+            list(run) for indented, run in groupby(range(len(self.rows)), lambda i: self.rows[i].indent > 0) if indented
+        )
+        held = {index for run in runs if len(run) <= 9 for index in run}
         for index, row in enumerate(self.rows):
             narrative = len(row.cells) == 1 and not row.strong and len(self.columns) > 1
-            if bands and (narrative or (row.indent and self.rows[index - 1].strong)):
+            if bands and (narrative or index in held or (row.indent and self.rows[index - 1].strong)):
                 bands[-1].keep = True
             bands += self._row_bands(row, ruled=index > 0 and not narrative)
             bands[-1].keep = len(row.cells) == 1 and row.strong
         short = sum(band.height for band in bands) < 170
         closing = Band(1, lambda pen, top: pen.rule(0, top, self.width, INK, 0.7))
-        held = [
+        kept = [
             replace(band, repeat=repeat, keep=band.keep or short or index < 2 or index >= len(bands) - 2)
             for index, band in enumerate(bands)
         ]
-        return [*held, closing]
+        return [*kept, closing]

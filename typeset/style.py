@@ -45,5 +45,12 @@ STYLES = (
 )
 
 
+GREYS = (Style(MUTED, (3, 2.5), "cross", 0.3), Style(HexColor("#8793a0"), (1, 2), "diamond", 0.5))
+PLAN, LIMIT = -1, -2
+"""Style numbers for lines that are no arm's, such as a target or a boundary."""
+
+
 def style_of(number: int | None) -> Style:
-    return POOLED if number is None else STYLES[number % len(STYLES)]
+    if number is None:
+        return POOLED
+    return STYLES[number % len(STYLES)] if number >= 0 else GREYS[(-number - 1) % len(GREYS)]

@@ -39,7 +39,7 @@ def build_document(cut: Cut, progress: Progress = silent, records: Records | Non
         blocks = [block for block in written if not isinstance(block, Statement)]
         link = entry.key if blocks else ""
         statements += [replace(block, section=link) for block in written if isinstance(block, Statement)]
-        _number(blocks, number)
+        _number(blocks, number, entry.closed_only)
         if blocks:
             sections.append(Section(entry.key, number, entry.title, blocks))
     sections.insert(0, Section("summary", "", "At a glance", list(summary.blocks(edition, statements))))
@@ -61,13 +61,13 @@ def build_document(cut: Cut, progress: Progress = silent, records: Records | Non
     )
 
 
-def _number(blocks: Sequence[Block], section: str) -> None:
+def _number(blocks: Sequence[Block], section: str, all_closed: bool) -> None:
     """Tables run 4.1, 4.2. One that only the closed packet has is 4.2a, so that the open one needs no gap."""
     for kind in (Table, Figure):
         shared = extra = 0
         for block in blocks:
             if isinstance(block, Table | Figure) and isinstance(block, kind):
-                shared, extra = (shared, extra + 1) if block.closed_only else (shared + 1, 0)
+                shared, extra = (shared, extra + 1) if block.closed_only and not all_closed else (shared + 1, 0)
                 suffix = ascii_lowercase[(extra - 1) % 26] * ((extra + 25) // 26)
                 block.number = f"{section}.{shared}{suffix}" if shared else f"{section}{suffix}"
 

@@ -129,7 +129,7 @@ class Tally:
         strong: bool = False,
         indent: int = 0,
     ) -> Row:
-        """Participants (%), from a mask or from positions. With `events`, the positions are counted too, in brackets."""
+        """Participants (%), from a mask or from positions. With `events`, the positions are counted too."""
         cells = [label]
         for group, positions, references in self._split(who, cases):
             place, members = self.place(row or str(label), group), self.members[group]

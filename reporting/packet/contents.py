@@ -50,7 +50,7 @@ SECTIONS: list[Entry] = [
     Entry("findings", "Data findings", "conduct:findings"),
     Entry("methods", "Methods", "methods:blocks"),
     # What is long and is looked up, not read, comes last.
-    Entry("narratives", "Appendix: safety cases and their narratives", "serious:narratives", FULL, outcomes=True),
+    Entry("narratives", "Appendix: safety cases", "serious:narratives", FULL, outcomes=True),
     Entry("all_adverse", "Appendix: every adverse event", "adverse:in_full", FULL),
     Entry("measurements", "Appendix: measurements over time", "measurements:over_time", FULL),
     Entry("sites", "Appendix: sites", "enrolment:by_site", FULL),

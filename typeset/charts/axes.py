@@ -39,7 +39,7 @@ class Axis:
             least, most = least - spread / 2 * (self.low is None), least + spread
         ticks = self.ticks
         if ticks is None:
-            ticks = _log_ticks(least, most, steps) if self.log else round_ticks(least, most, steps, self.whole)
+            ticks = _log_ticks(least, most) if self.log else round_ticks(least, most, steps, self.whole)
             least = ticks[0] if self.low is None else least
             most = ticks[-1] if self.high is None else most
         labels = ticks if isinstance(ticks, Mapping) else {tick: self._say(tick) for tick in ticks}
@@ -62,9 +62,9 @@ def round_ticks(least: float, most: float, steps: int = 5, whole: bool = False) 
     return [float(f"{multiple * step:.12g}") for multiple in multiples]
 
 
-def _log_ticks(least: float, most: float, steps: int) -> list[float]:
+def _log_ticks(least: float, most: float) -> list[float]:
     decades = math.log10(most / least)
-    factors = (1, 1.25, 1.5, 2, 3, 5, 6.5, 8) if decades < 0.55 else (1, 2, 5) if decades < steps / 2.4 else (1,)
+    factors = (1, 1.25, 1.5, 2, 3, 5, 6.5, 8) if decades < 0.55 else (1, 2, 5) if decades < 2.7 else (1,)
     powers = range(math.floor(math.log10(least)) - 1, math.ceil(math.log10(most)) + 2)
     ticks = [float(f"{factor}e{power}") for power in powers for factor in factors]
     first = max(index for index, tick in enumerate(ticks) if tick <= least)

@@ -34,7 +34,12 @@ class Setter:
             pen.rule(0, pen.lines(indent, top, lines, 16, STRONG, ACCENT) + 2, self.width, ACCENT, 1)
 
         heading = Band(len(lines) * 16 * LINE + 3, paint, before=26, keep=True, mark=section.key)
-        return [heading, *(band for block in section.blocks for band in self.block(block))]
+        bands = [heading]
+        for before, block in zip([None, *section.blocks], section.blocks, strict=False):
+            # The words that introduce a table or figure stay with it.
+            bands[-1].keep |= isinstance(before, Paragraph) and isinstance(block, Table | Figure)
+            bands += self.block(block)
+        return bands
 
     def block(self, block: Block) -> list[Band]:
         match block:

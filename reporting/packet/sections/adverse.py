@@ -89,9 +89,7 @@ def blocks(edition: Edition) -> Iterator[Block]:
         "Stopped the drug": events[events["stopped_drug"]],
     }
     if edition.shows_outcomes:
-        kinds["Fatal"] = events[
-            (events["outcome"] == "fatal") | events["criteria"].map(lambda met: "death" in met).astype(bool)
-        ]
+        kinds["Fatal"] = events[events["fatal"]]
     rows = [tally.people(label, chosen["who"], cases=chosen["event"], events=True) for label, chosen in kinds.items()]
     worst = events.groupby("who")["grade"].max()
     rows.append(Row(["By each participant's worst event"], strong=True))
@@ -134,7 +132,7 @@ def _dot_plot(edition: Edition, events: pd.DataFrame) -> Figure:
     )
     axes = [Axis("Participants", 0, percent=True)]
     axes += [Axis(f"Difference from {other.label}, points", reference=0) for _, other in pairs[:1]]
-    columns = ["In all", *["Difference (95% CI)"] * (len(pairs) == 1)]
+    columns = ["Total", *["Difference\n(95% CI)"] * (len(pairs) == 1)]
     chart = Forest(rows, axes, columns, [(arm.label, arm.style) for arm in edition.arms])
     order = " Sorted by the difference, shown with its 95% confidence interval." * bool(pairs)
     return Figure("The commonest adverse events", chart, tally.caption("Treatment-emergent, as reported." + order))

@@ -14,6 +14,7 @@ from reporting.packet.cells import Tally, versus
 from reporting.packet.document import Block, Column, Figure, Paragraph, Row, Table, Text, interval, say
 from reporting.packet.sections.outcomes import (
     NO_ENDPOINTS,
+    basis_caption,
     basis_name,
     endpoint_label,
     endpoints_on,
@@ -64,10 +65,8 @@ def _differences(edition: Edition, codes: list[str]) -> Figure:
             label = versus(arm, other) if several else endpoint_label(edition, code)
             rows.append(ForestRow(label, [mark(place, "rd", arm.style, scale=100)], cells, indent=several))
     names = ["Arm", "Comparator"] if several else [group.label for group in edition.comparisons[0]]
-    chart = Forest(rows, [Axis(DIFFERENCE, reference=0)], [*names, "Difference (95% CI)"], sides=("Fewer", "More"))
-    caption = (
-        f"{formats.words(basis)} events, each endpoint in its own population. Participants with an event / analysed."
-    )
+    chart = Forest(rows, [Axis(DIFFERENCE, reference=0)], [*names, "Difference\n(95% CI)"], sides=("Fewer", "More"))
+    caption = f"{basis_caption(edition, codes, basis)}, in each endpoint's population. With an event / analysed."
     return Figure("Risk differences", chart, caption, closed_only=True)
 
 
@@ -108,13 +107,17 @@ def _benefit_and_harm(edition: Edition, primary: str, harm: str) -> Iterator[Blo
     if not series:
         return
     endpoints = [edition.study.endpoints[code] for code in (primary, harm)]
-    across, up = (Axis(f"{endpoint.name}: risk difference, percentage points", reference=0) for endpoint in endpoints)
+    reaches = np.abs([[[one.x_low, one.x_high], [one.low, one.high]] for one in series]).max(axis=(0, 2, 3))
+    across, up = (
+        Axis(f"{endpoint.name}: {DIFFERENCE.lower()}", reference=0).fitted([-reach, reach])
+        for endpoint, reach in zip(endpoints, reaches, strict=True)
+    )
     better = f"{'Right' if endpoints[0].good else 'Left'} of the upright line is benefit"
     worse = f"{'below' if endpoints[1].good else 'above'} the level line is harm"
     sizes = [places(edition, "outcomes", code, basis)()["N"] for code in (primary, harm)]
     caption = say(
-        "{} events, with {} analysed for benefit and {} for harm. {}; {}. Bars are 95% confidence intervals.",
-        formats.words(basis),
+        "{}, with {} analysed for benefit and {} for harm. {}; {}. Bars are 95% confidence intervals.",
+        basis_caption(edition, [primary, harm], basis),
         *sizes,
         better,
         worse,
@@ -132,9 +135,7 @@ def _subgroups(edition: Edition, code: str, arm: Group, other: Group) -> Figure:
         return ForestRow(label, [mark(place, "rr", arm.style)], cells, not indent, indent)
 
     rows = [row("Everyone", places(edition, "outcomes", code, basis), indent=False)]
-    notes = [
-        "The interaction p is the likelihood-ratio test in a logistic model. Among many subgroups, some differ by chance."
-    ]
+    notes = ["The interaction p is a likelihood-ratio test in a logistic model. Some subgroups will differ by chance."]
     for key, subgroup in edition.study.subgroups.items():
         levels = subgroup_levels(edition.records, subgroup)
         if len(levels) > MOST_LEVELS:
@@ -161,8 +162,8 @@ def _subgroups(edition: Edition, code: str, arm: Group, other: Group) -> Figure:
         reference=1,
     )
     sides = ("Worse", "Better") if endpoint.good else ("Better", "Worse")
-    chart = Forest(rows, [axis], [arm.label, other.label, "Risk ratio (95% CI)", "Interaction p"], sides=sides)
+    chart = Forest(rows, [axis], [arm.label, other.label, "Risk ratio\n(95% CI)", "Interaction\np"], sides=sides)
     caption = Tally(edition, "subgroups", endpoint.population).caption(
-        f"{basis_name(edition, code, basis)} events. Participants with an event / analysed."
+        f"{basis_caption(edition, [code], basis)}. Participants with an event / analysed."
     )
     return Figure(f"Subgroups: {endpoint.name}, {versus(arm, other)}", chart, caption, notes, closed_only=True)

@@ -13,6 +13,7 @@ from reporting.packet.sections.protocol import exclusions, known_by_cutoff, stat
 from reporting.records import days, folded
 from reporting.variables import natural
 from typeset.charts import Axis, Curves, Panels, Series
+from typeset.style import PLAN
 
 DAYS_IN_A_MONTH = 365.25 / 12
 
@@ -132,10 +133,10 @@ def _by_month(edition: Edition) -> Iterator[Block]:
         {start: formats.day(str(month)) for month, start in zip(months[::every], starts[::every], strict=True)},
     )
     people = [Series("Randomized", x, [0, *(total.number for total in totals)])]
-    people += [Series("Plan", x, planned_by(edition, x - 1), 1)] * planned
+    people += [Series("Plan", x, planned_by(edition, x - 1), PLAN)] * planned
     places = [Series("Activated", x, [0, *(total.number for total in sites)])]
     if edition.study.enrolment and (target := edition.study.enrolment.sites):
-        places.append(Series("Plan", x[[0, -1]], [target, target], 1))
+        places.append(Series("Plan", x[[0, -1]], [target, target], PLAN))
     panels = [
         (title, Curves(lines, axis, Axis("", 0, whole=True), height=115))
         for title, lines in (("Participants", people), ("Sites", places))

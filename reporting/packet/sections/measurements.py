@@ -61,11 +61,12 @@ def over_time(edition: Edition) -> Iterator[Block]:
         return
     yield Paragraph(
         "Baseline is the first value on the day of the first dose, or else the last before it. Boxes show quartiles, "
-        "and whiskers the 5th and 95th percentiles. Several values of a participant at one point in time are averaged.",
+        "and whiskers the 5th and 95th percentiles. Several values of a participant at one point in time are averaged. "
+        "Dotted lines are the usual limits of normal.",
         "note",
     )
     if others := [course.key for course in found if course not in shown]:
-        yield Paragraph(f"Not drawn, since the study file does not name them: {', '.join(others)}.", "note")
+        yield Paragraph(f"Drawn only if the study file names them: {', '.join(others)}.", "note")
     for course in shown:
         yield from _course(edition, course)
 
@@ -97,9 +98,13 @@ def _course(edition: Edition, course: Course) -> Iterator[Block]:
 
     def boxes(tally: Tally, names: list[str], axis: Axis) -> Boxes:
         series = [
-            BoxSeries(group.label * edition.closed, [_box(tally.place(f"{course.key} / {name}", group)) for name in names], group.style)
+            BoxSeries(
+                group.label * edition.closed,
+                [_box(tally.place(f"{course.key} / {name}", group)) for name in names],
+                group.style,
+            )
             for group in edition.plotted
-        ]  # fmt: skip
+        ]
         return Boxes(names, series, axis, height=85)
 
     panels: list[tuple[Text, Chart]] = [("Value", boxes(values, list(points), Axis()))]
@@ -109,7 +114,9 @@ def _course(edition: Edition, course: Course) -> Iterator[Block]:
         panels.append(_paths(edition, course, outside))
     measured = values.place(course.key, edition.pooled).count("n", course.values["who"].unique())
     caption = say("All randomized, {} measured.", counted(measured, "participant"))
-    yield Figure(course.label, Panels(panels, 1 if len(points) > 5 or len(panels) == 1 else 2), caption)
+    yield Figure(
+        course.label, Panels(panels, 1 if len(points) * (len(edition.plotted) + 1) > 12 else len(panels)), caption
+    )
     spans = ("Median [participants]", "Change from baseline: mean (SD)")
     columns = [Column(""), *(Column(group.label, span) for span in spans for group in edition.groups)]
     yield Table(course.label, columns, rows, caption)
@@ -130,11 +137,7 @@ def _paths(edition: Edition, course: Course, outside: pd.DataFrame) -> tuple[Tex
         # A participant with one value has no line to show it.
         lone = np.vstack([np.empty((0, 2)), *(piece for piece in pieces if len(piece) == 2)])
         series.append(Series("", *lone.T, group.style, "scatter"))
-    guides = [
-        Guide(label, y=course.values[side].median())
-        for side, label in (("low", "Lower limit"), ("high", "Upper limit"))
-        if course.values[side].notna().any()
-    ]
+    guides = [Guide(y=course.values[side].median()) for side in ("low", "high") if course.values[side].notna().any()]
     place = edition.results.at("out_of_range", course.key, "itt")
     drawn, total = place.count("drawn", farthest), place.count("n", outside["who"].unique())
     title = (
@@ -175,7 +178,13 @@ def _liver(edition: Edition) -> Iterator[Block]:
         for group in edition.plotted
     ]
     guides = [Guide(x=screen.aminotransferase_from), Guide(y=screen.bilirubin_above)]
-    axes = (Axis(f"Peak {name}, times the upper limit of normal", log=True) for name in (enzyme, "bilirubin"))
+    axes = (
+        Axis(f"Peak {name}, times the upper limit of normal", log=True).fitted([peaks[both], 1, 2 * limit])
+        for name, peaks, limit in (
+            (enzyme, alt, screen.aminotransferase_from),
+            ("bilirubin", bilirubin, screen.bilirubin_above),
+        )
+    )
     measured = tally.place("measured", edition.pooled).count("n", both)
     caption = say(
         "All randomized, {} with both after baseline. The upper right quarter suggests liver injury.",

@@ -1,6 +1,6 @@
 """The outcome tables: each endpoint and its components, on one basis."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import partial
 
 import numpy as np
@@ -84,7 +84,7 @@ def _risk_figure(edition: Edition, codes: list[str], basis: str) -> Figure:
         rows.append(ForestRow(endpoint_label(edition, code), marks, [population_name(edition, code), at()["N"]]))
     legend = [(arm.label, arm.style) for arm in edition.arms]
     chart = Forest(rows, [Axis("Participants with an event", 0, percent=True)], ["Population", "Analysed"], legend)
-    caption = f"{BASIS_NAMES[basis]} events. Risk with its exact 95% confidence interval."
+    caption = f"{basis_caption(edition, codes, basis)}. Risk with its exact 95% confidence interval."
     return Figure(f"Risk of each endpoint: {BASIS_NAMES[basis].lower()}", chart, caption)
 
 
@@ -93,10 +93,12 @@ def outcome_table(edition: Edition, title: str, codes: list[str], basis: str) ->
     columns = [Column("Endpoint"), *(Column(group.label, span) for span in spans for group in edition.groups)]
     rows = [row for code in codes for row in _endpoint_rows(edition, code, basis)]
     note = (
-        "Window complete: reached the window's last day by the cutoff, or left the study or died before it. "
+        "Window complete: reached the window's last day by the cutoff, or finished, left or died before it. "
         "A participant counts once for an endpoint, and once in each component's row."
     )
-    return Table(title, columns, rows, f"{BASIS_NAMES[basis]} events. Participants with an event (%).", [note])
+    return Table(
+        title, columns, rows, f"{basis_caption(edition, codes, basis)}. Participants with an event (%).", [note]
+    )
 
 
 def _endpoint_rows(edition: Edition, code: str, basis: str) -> Iterator[Row]:
@@ -140,6 +142,14 @@ def _type_table(edition: Edition, basis: str) -> Table:
         rows.append(tally.people(type_name(edition, kind), chosen["who"], kind, cases=chosen["case"], events=True))
     caption = tally.caption("From randomization to the cutoff, in or out of any window. Participants (%) [events].")
     return Table(f"Every type of event: {BASIS_NAMES[basis].lower()}", tally.columns("Event"), rows, caption)
+
+
+def basis_caption(edition: Edition, codes: Sequence[str], basis: str) -> str:
+    """Which events a display of these endpoints counts."""
+    kinds = {bool(edition.study.endpoints[code].terms) for code in codes}
+    if kinds == {True}:
+        return "Adverse events as reported"
+    return f"{BASIS_NAMES[basis]} events" + ", or adverse events as reported" * (True in kinds)
 
 
 def basis_name(edition: Edition, code: str, basis: str) -> str:

@@ -9,7 +9,7 @@ from biostat.proportions import pooled_z
 from reporting import formats
 from reporting.edition import Edition
 from reporting.outcomes import headline_endpoints, places
-from reporting.packet.cells import Tally, commonest_first, counted, put_summary, versus, with_share
+from reporting.packet.cells import BASIS_NAMES, Tally, commonest_first, counted, put_summary, versus, with_share
 from reporting.packet.document import Block, Column, Figure, Paragraph, Row, Statement, Table, Text, joined, say
 from reporting.packet.sections.outcomes import (
     MEANINGS,
@@ -27,7 +27,7 @@ SCENARIOS = {"none": "If none is confirmed", "projected": "Projected", "all": "I
 
 
 def pending_cases(edition: Edition) -> pd.DataFrame:
-    """Cases of the randomized that have no verdict, with the days `waited` from report, or else onset, to the cutoff."""
+    """Cases of the randomized that have no verdict, with the days `waited` by the cutoff."""
     cases = edition.records.cases
     cases = cases[(cases["verdict"] == "") & edition.population("itt")[cases["who"].to_numpy()]]
     reported = days(cases["reported"])
@@ -45,26 +45,28 @@ def blocks(edition: Edition) -> Iterator[Block]:
     primary = headline_endpoints(edition)[0]
     if primary in codes:
         yield from _range(edition, str(primary))
-    yield side_by_side(edition, codes)
+    yield side_by_side(edition, codes, "best_available")
     yield from _backlog(edition)
 
 
-def side_by_side(edition: Edition, codes: list[str]) -> Table:
-    spans = {"adjudicated": "Adjudicated only", "best_available": "Best available"}
+def side_by_side(edition: Edition, codes: list[str], other: str) -> Table:
+    """Another basis beside the adjudicated one, with the cases that make the difference."""
+    spans = {"adjudicated": "Adjudicated only", other: BASIS_NAMES[other]}
+    word = "pending" if other == "best_available" else "insufficient"
     columns = [Column("Endpoint"), *(Column(group.label, span) for span in spans.values() for group in edition.groups)]
     rows = []
     for code in codes:
         found = [places(edition, "outcomes", code, basis)(group.code) for basis in spans for group in edition.groups]
-        events = edition.follow_up(code, "best_available").events
-        tally = Tally(edition, "pending", edition.study.endpoints[code].population, "best_available")
-        label, *pending = tally.records("Cases pending", events[events["pending"]], f"endpoint / {code}").cells
+        events, confirmed = (edition.follow_up(code, basis).events for basis in (other, "adjudicated"))
+        tally = Tally(edition, f"{word}_cases", edition.study.endpoints[code].population, other)
+        label, *pending = tally.records(f"Cases {word}", events[~events["case"].isin(confirmed["case"])], code).cells
         rows += [
             Row([endpoint_label(edition, code), *map(risk_cell, found)], strong=True),
             Row([label, *[""] * len(pending), *pending], indent=1),
             Row([say("Analysed ({})", population_name(edition, code)), *(place["N"] for place in found)], indent=1),
         ]
     caption = "Participants with an event (%)."
-    return Table("Best available beside adjudicated only", columns, rows, caption, empty=NO_ENDPOINTS)
+    return Table(f"{BASIS_NAMES[other]} beside adjudicated only", columns, rows, caption, empty=NO_ENDPOINTS)
 
 
 def _backlog(edition: Edition) -> Iterator[Block]:
@@ -133,17 +135,25 @@ def _range(edition: Edition, code: str) -> Iterator[Block]:
             total = place.count("N", members).number
             cells.append(with_share(n, place.put("risk", n.number / total if total else None, formats.percent)))
         rows.append(Row(cells, strong=name == "projected"))
-    basis = say("So far {} of {} for this endpoint were confirmed as such ({}). The projection applies that rate to every "
-                "pending report, in all arms alike.", held, counted(of, "decided report"), rate)  # fmt: skip
+    basis = say(
+        "So far {} of {} for this endpoint were confirmed as such ({}). The projection applies that rate "
+        "to every pending report, in all arms alike.",
+        held,
+        counted(of, "decided report"),
+        rate,
+    )
     notes = [
         basis if rate else "No report for this endpoint has been decided, so there is no projection.",
         "The committee can also change a case's type or onset, which could take the result beyond this range.",
     ]
     tally = Tally(edition, "projection", endpoint.population)
     ranges = [
-        ForestRow(group.label, [Mark(*(at[name](group.code)["risk"].number for name in ("projected", "none", "all")), group.style)])
+        ForestRow(
+            group.label,
+            [Mark(*(at[name](group.code)["risk"].number for name in ("projected", "none", "all")), group.style)],
+        )
         for group in edition.plotted
-    ]  # fmt: skip
+    ]
     chart = Forest(ranges, [Axis("Participants with an event", 0, percent=True)])
     caption = tally.caption(
         "Each line runs from no pending case confirmed to all confirmed; its marker is the projection."

@@ -84,9 +84,11 @@ def _design(edition: Edition) -> Table:
     arms: Text = counted(place.put("arms", len(study.arms)), "arm")
     if edition.closed:
         names = [
-            arm.name + " (control)" * (code == study.control) + (f" (dropped {formats.day(arm.dropped)})" if arm.dropped else "")
+            arm.name
+            + " (control)" * (code == study.control)
+            + (f" (dropped {formats.day(arm.dropped)})" if arm.dropped else "")
             for code, arm in study.arms.items()
-        ]  # fmt: skip
+        ]
         arms = say("{}: {}{}", arms, "; ".join(names), ". Shown as letters; the key is kept apart" * edition.lettered)
     facts: dict[str, Text] = {"Protocol": study.protocol_number, "Sponsor": study.sponsor, "Design": arms}
     if plan := study.enrolment:

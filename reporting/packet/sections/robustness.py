@@ -10,7 +10,8 @@ from reporting.edition import Edition
 from reporting.outcomes import places
 from reporting.packet.document import Block, Column, Figure, Paragraph, Row, Table, say
 from reporting.packet.sections.effects import main_basis
-from reporting.packet.sections.outcomes import MEANINGS, endpoint_label, endpoints_on, outcome_table, population_name
+from reporting.packet.sections.outcomes import MEANINGS, basis_caption, endpoint_label, endpoints_on, population_name
+from reporting.packet.sections.pending import side_by_side
 from reporting.packet.sections.survival import day_axis
 from typeset.charts import Axis, Curves, Panels, Series
 
@@ -18,7 +19,7 @@ from typeset.charts import Axis, Curves, Panels, Series
 def blocks(edition: Edition) -> Iterator[Block]:
     if codes := endpoints_on(edition, "sensitivity"):
         yield Paragraph(MEANINGS["sensitivity"])
-        yield outcome_table(edition, "Endpoints on the sensitivity basis", codes, "sensitivity")
+        yield side_by_side(edition, codes, "sensitivity")
     basis, panels, rows = main_basis(edition), [], []
     for code in endpoints_on(edition, "suspected"):
         outcome = edition.follow_up(code, basis)
@@ -27,13 +28,17 @@ def blocks(edition: Edition) -> Iterator[Block]:
             found = [places(edition, "repeated_events", code, basis)(group.code) for group in edition.groups]
             rows += [
                 Row([f"{endpoint_label(edition, code)} · {population_name(edition, code)}"], strong=True),
-                Row(["Events [participants analysed]", *(say("{} [{}]", place["events"], place["N"]) for place in found)], indent=1),
+                Row(
+                    [
+                        "Events [participants analysed]",
+                        *(say("{} [{}]", place["events"], place["N"]) for place in found),
+                    ],
+                    indent=1,
+                ),
                 Row(["Participants with more than one", *(place["repeaters"] for place in found)], indent=1),
                 Row(["Events per 100, by the window's end", *(place["per_100"] for place in found)], indent=1),
-            ]  # fmt: skip
-    caption = (
-        f"{formats.words(basis)} events; endpoints made of adverse-event terms are as reported. Nelson-Aalen estimates."
-    )
+            ]
+    caption = f"{basis_caption(edition, list(edition.study.endpoints), basis)}. Nelson-Aalen estimates."
     if panels:
         yield Figure("Every event, repeats included", Panels(panels, min(len(panels), 2)), caption)
     columns = [Column("Endpoint"), *(Column(group.label) for group in edition.groups)]

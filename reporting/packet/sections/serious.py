@@ -26,9 +26,7 @@ def deaths(edition: Edition) -> Iterator[Block]:
     rows += [
         tally.people(f"By day {last}", dead & (day <= last), indent=1) for last in sorted(set(edition.study.landmarks))
     ]
-    notes = [
-        "A death counts if any record shows it: the participant's own, an adverse event's, or a case that is confirmed or pending."
-    ]
+    notes = ["A death counts if the participant's record, an adverse event, or a confirmed or pending case shows it."]
     empty = "No death is on record."
     yield Table("Deaths from any cause", tally.columns(), rows if dead.any() else [], tally.caption(), notes, empty)
     if not dead.any():
@@ -112,13 +110,11 @@ def _timeliness(
             else:
                 cells.append(place.count("n", who[within].astype(int), reports["case"][within].tolist))
         rows.append(Row(cells, strong=rule is None))
-    caption, empty = "Reports, as things stood at the end of the cutoff day.", "No report had fallen to be made."
+    caption, empty = "Reports, as things stood at the end of the cutoff day.", "No report was owed."
     yield Table(title, list(map(Column, ["Rule", *fates])), rows, caption, empty=empty, closed_only=closed_only)
     late, overdue = (edition.results.at(table, f"all rules / {fate}")["n"] for fate in ("Late", "Overdue"))
     if late.number > 0 or overdue.number > 0:
-        text = say(
-            "{} sent late, and {} overdue at the cutoff.", counted(late, "was", "were"), counted(overdue, "was", "were")
-        )
+        text = say("Overdue at the cutoff: {}. Sent late: {}.", overdue, late)
         yield Statement("Regulatory reports" if closed_only else "Safety reports", text, alert=overdue.number > 0)
 
 
@@ -167,7 +163,13 @@ def narratives(edition: Edition) -> Iterator[Block]:
         f"Cases that are new or changed {since}." if since else "Every case, since no quarterly packet came before."
     )
     empty = f"No safety case is new or changed {since}." if since else "No safety case has been filed."
-    yield Table("Each safety case", columns, rows, caption + " Day 0 is randomization.", empty=empty)
+    yield Table(
+        "Each safety case",
+        columns,
+        rows,
+        caption + " Day 0 is randomization." + " Narratives are left out here." * (not edition.closed),
+        empty=empty,
+    )
 
 
 def _case_rows(edition: Edition, case: Any) -> Iterator[Row]:
@@ -194,7 +196,8 @@ def _case_rows(edition: Edition, case: Any) -> Iterator[Row]:
         f"{name}: {RELATED.get(view, view)}"
         for name, view in (("Investigator", case.investigator_related), ("Sponsor", case.sponsor_related))
     ]
-    course = f"{formats.words(case.outcome) or 'Outcome not recorded'}\nDrug: {case.action.replace('_', ' ') or 'not recorded'}"
+    action = case.action.replace("_", " ") or "not recorded"
+    course = f"{formats.words(case.outcome) or 'Outcome not recorded'}\nDrug: {action}"
     yield Row(
         [
             which,
@@ -204,5 +207,6 @@ def _case_rows(edition: Edition, case: Any) -> Iterator[Row]:
             course,
         ]
     )
-    if case.narrative.strip():
+    # A narrative is free text, and may name the treatment once somebody has been unblinded.
+    if edition.closed and case.narrative.strip():
         yield Row([case.narrative.strip()], indent=1)

@@ -52,7 +52,7 @@ def day_axis(edition: Edition, code: str, last_seen: float) -> Axis:
     return Axis(label, 0, end, list(range(0, end + 1, step)))
 
 
-def risk_curves(edition: Edition, code: str, basis: str, height: float = 112) -> Curves:
+def risk_curves(edition: Edition, code: str, basis: str, height: float = 90) -> Curves:
     outcome = edition.follow_up(code, basis)
     days = day_axis(edition, code, outcome.time[outcome.included].max(initial=0))
     series, strips = [], []
