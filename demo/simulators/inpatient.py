@@ -25,7 +25,7 @@ def simulate(trial: Trial) -> None:
     trial.allocate()
 
     start, readings = people["randomized"], 2 * (DAYS + 1)
-    trend = trial.normal(trial.by_arm(PBO=-0.055, DIP=-0.11) + 0.002 * (people["age"] - 61), 0.12, -1, 1, decimals=4)
+    trend = trial.normal(trial.by_arm(PBO=-0.055, DIP=-0.135) + 0.002 * (people["age"] - 61), 0.12, -1, 1, decimals=4)
     steps = trend[:, None] + random.normal(0, 0.2, (trial.size, readings))
     illness = trial.normal(3.9, 0.5, 3, 5, decimals=2)[:, None] + steps.cumsum(axis=1) - steps[:, :1]
     home = np.maximum.accumulate(illness < HOME + 0.5, axis=1)

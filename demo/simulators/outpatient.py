@@ -33,7 +33,7 @@ def simulate(trial: Trial) -> None:
 
     risk = frailty * trial.by_arm(PBO=0.078, ASA=0.074, LOW=0.054, FULL=0.052)
     outcomes.deaths(trial)
-    outcomes.illness(trial, EVENTS, start + onset_days(trial, risk, 2, 46, early=2), admitted=0.6)
+    outcomes.illness(trial, EVENTS, start + onset_days(trial, risk, 4, 46, early=1.5), admitted=0.6)
     outcomes.false_alarms(trial, {"dvt": 0.5, "pe": 0.4, "mi": 0.1}, start + onset_days(trial, 0.015, 1, 75))
     bleeds = trial.by_arm(PBO=1, ASA=1.6, LOW=1.9, FULL=2.8)
     outcomes.bleeding(trial, bleeds, 45, 75)

@@ -87,8 +87,8 @@ class BayesianProportions(Proportions):
         return next((advice for advice, chance, least in rules if chance.value >= least), "")
 
     @property
-    def too_close(self) -> bool:
-        return isinstance(self.posterior, Posterior) and _too_close(self.posterior, self.plan.bayesian_settings)
+    def too_close(self) -> str:
+        return "" if isinstance(self.posterior, str) else _too_close(self.posterior, self.plan.bayesian_settings)
 
     @property
     def critical(self) -> float:
@@ -106,11 +106,10 @@ def _against_thresholds(posterior: Posterior, settings: Bayesian) -> Iterator[tu
         yield "futility", posterior.above(settings.futile.odds_ratio), settings.futile.probability
 
 
-def _too_close(posterior: Posterior, settings: Bayesian) -> bool:
-    """Whether numerical error could put a probability on the other side of its threshold."""
-    return any(
-        abs(chance.value - least) < 3 * chance.error for _, chance, least in _against_thresholds(posterior, settings)
-    )
+def _too_close(posterior: Posterior, settings: Bayesian) -> str:
+    """The rule, if any, whose probability numerical error could put on the other side of its threshold."""
+    rules = _against_thresholds(posterior, settings)
+    return next((advice for advice, chance, least in rules if abs(chance.value - least) < 3 * chance.error), "")
 
 
 def _variable(edition: Edition, name: str) -> np.ndarray:

@@ -15,11 +15,6 @@ def blocks(edition: Edition) -> Iterator[Block]:
     # A study with no plan should not wait for these imports.
     from reporting.packet.sections.monitoring import bayesian, hierarchy, sequential, slopes, toxicity, triggers
 
-    yield Paragraph(
-        "A result that crosses a boundary is advice to the board, never an action. Making a packet spends no error: "
-        "only a formal look does, when the unblinded statistician records it.",
-        "note",
-    )
     if edition.lettered:
         yield Paragraph("These rules are one-sided, so this section shows which letter is the control.", "note")
     for arm in edition.arms:
@@ -39,3 +34,8 @@ def blocks(edition: Edition) -> Iterator[Block]:
         yield from toxicity.blocks(edition, plan, code)
     for code in plan.triggers:
         yield from triggers.blocks(edition, plan, code)
+    yield Paragraph(
+        "A result that crosses a boundary is advice to the board, never an action. Making a packet spends no error: "
+        "only a formal look does, when the unblinded statistician records it.",
+        "note",
+    )

@@ -22,7 +22,7 @@ from reporting.packet.document import (
     say,
 )
 from reporting.packet.sections.monitoring import looks
-from reporting.packet.sections.monitoring.sequential import event_cells
+from reporting.packet.sections.monitoring.sequential import analysed, event_cells
 from reporting.results import NO_VALUE, Value
 from trials.definition.monitoring import Monitoring
 from trials.definition.monitoring.methods import Bayesian, PosteriorRule
@@ -49,7 +49,7 @@ def _statement(findings: Sequence[BayesianProportions], settings: Bayesian) -> S
         label, ledger = finding.stage.contrast.label, finding.stage.ledger
         superior = _probability(finding, "p_superior", finding.superior, settings.superior)
         futile = _probability(finding, "p_futile", finding.futile, settings.futile)
-        doubt = ", within numerical error of the threshold" * finding.too_close
+        doubt = ", within numerical error of the threshold" * bool(finding.too_close)
         if isinstance(finding.posterior, str):
             clauses.append(f"{label} has no result, because {finding.posterior}")
         elif finding.advice == "efficacy":
@@ -57,7 +57,8 @@ def _statement(findings: Sequence[BayesianProportions], settings: Bayesian) -> S
         elif finding.advice == "futility":
             clauses.append(say("{} meets the futility rule (probability {}{})", label, futile, doubt))
         elif finding.too_close:
-            clauses.append(f"{label} is within numerical error of a threshold")
+            name, value = ("superiority", superior) if finding.too_close == "efficacy" else ("futility", futile)
+            clauses.append(say("{} is within numerical error of the {} rule (probability {})", label, name, value))
         else:
             undecided.append(superior)
         for row in ledger[ledger["advice"] != ""].tail(1).itertuples():
@@ -85,7 +86,7 @@ def _chart(finding: BayesianProportions, posterior: Posterior, span: tuple[float
     curve = Series(
         "", np.exp(grid), density, finding.stage.contrast.treated.style, low=np.zeros(len(grid)), high=density
     )
-    guides = [Guide("Futile above", x=settings.futile.odds_ratio)] if settings.futile else []
+    guides = [Guide(x=settings.futile.odds_ratio)] if settings.futile else []
     across = Axis("Odds ratio (below 1 favours treatment)", *span, log=True, reference=settings.superior.odds_ratio)
     return Curves([curve], across, Axis("Posterior density", 0), guides, height=85)
 
@@ -170,7 +171,7 @@ def blocks(edition: Edition, plan: Monitoring) -> Iterator[Block]:
     if not findings:
         return
     settings, endpoint = plan.bayesian_settings, edition.study.endpoints[findings[0].endpoint]
-    caption = f"{looks.analysed_as(edition, endpoint.population, findings[0].basis)}; all data to the cutoff."
+    caption = analysed(findings, ", with all data to the cutoff")
     yield _statement(findings, settings)
     yield Heading(endpoint.name)
     for finding in findings:
@@ -180,8 +181,13 @@ def blocks(edition: Edition, plan: Monitoring) -> Iterator[Block]:
         low = max(min(0.5, *(posterior.odds_ratio(0.0005) for _, posterior in fitted)), 1e-4)
         high = min(max(2, *(posterior.odds_ratio(0.9995) for _, posterior in fitted)), 1e4)
         charts = [_chart(finding, posterior, (low, high), settings) for finding, posterior in fitted]
+        lines = [
+            "The solid line is the limit for superiority"
+            + ", and the dotted one for futility" * bool(settings.futile)
+            + "."
+        ]
         title = "Posterior of the odds ratio" + (f": {fitted[0][0].stage.contrast.label}" if len(fitted) == 1 else "")
-        yield Figure(title, looks.side_by_side([finding for finding, _ in fitted], charts), caption)
+        yield Figure(title, looks.side_by_side([finding for finding, _ in fitted], charts), caption, lines)
     columns = [
         Column("Comparison", words=True),
         Column("Treatment", "With the event"),

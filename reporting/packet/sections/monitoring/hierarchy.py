@@ -89,7 +89,9 @@ def _bands_chart(finding: Wins) -> Curves:
         Series(name, times, [trend_z(limit, time, finding.critical) for time in times], style)
         for name, limit, style in limits
     ]
-    return Curves([*curves, *chart.series], chart.x, chart.y, height=chart.height)
+    # The bands meet at the final boundary, which then needs no mark of its own.
+    marked = [one for one in chart.series if one.style != 3 or np.isfinite(one.y).sum() > 1 or one.kind == "points"]
+    return Curves([*curves, *marked], chart.x, chart.y, height=chart.height)
 
 
 def _summary(findings: Sequence[Wins], caption: Text) -> Table:

@@ -9,6 +9,7 @@ from reporting import formats
 from reporting.edition import Edition
 from reporting.monitoring.findings import planned_benefit
 from reporting.monitoring.stages import Finding, Stage
+from reporting.packet.cells import BASIS_NAMES
 from reporting.packet.document import Column, Row, Statement, Table, Text, joined, say
 from reporting.results import NO_VALUE, Place
 from trials.definition.monitoring import Monitoring
@@ -22,13 +23,6 @@ ADVICE = {
     "re_estimate": "Re-estimate the size",
     "not_shown": "Benefit not shown",
     "": "Continue",
-}
-BASES = {
-    "suspected": "suspected events",
-    "adjudicated": "adjudicated events",
-    "best_available": "best-available events",
-    "sensitivity": "confirmed and insufficiently documented events",
-    "reported": "reported events",
 }
 
 
@@ -47,7 +41,7 @@ def here(stage: Stage) -> Place:
 
 
 def analysed_as(edition: Edition, population: str, basis: str) -> str:
-    return f"{edition.study.all_populations[population].name}; {BASES[basis]}"
+    return f"{edition.study.all_populations[population].name}; {BASIS_NAMES[basis].lower()}"
 
 
 def standing(stage: Stage) -> Text:
@@ -99,13 +93,9 @@ def against_boundaries(finding: Finding) -> Text:
         return say("Z is {}, which {} the efficacy boundary of {}", z, crosses, upper)
     if now.crossed(z.number) == "futility":
         return say("Z is {}, which {} the non-binding futility boundary of {}", z, crosses, lower)
-    if not finding.stage.due or not (upper or lower):
-        return say("Z is {}, and no boundary is crossed", z)
-    if upper and lower:
-        return say("Z is {}, between the boundaries for futility ({}) and efficacy ({})", z, lower, upper)
-    return say(
-        "Z is {}, {} boundary of {}", z, "short of the efficacy" if upper else "above the futility", upper or lower
-    )
+    limits = [say("{} is at {}", name, z) for name, z in (("futility", lower), ("efficacy", upper)) if z]
+    detail = say(" ({})", joined(", ", limits)) if limits and finding.stage.due else ""
+    return say("No boundary is crossed: Z is {}{}", z, detail)
 
 
 def path_chart(finding: Finding, *, two_sided: bool = False, height: float = 150) -> Curves:
@@ -123,6 +113,9 @@ def path_chart(finding: Finding, *, two_sided: bool = False, height: float = 150
         for name, z, style in bounds
         if (np.abs(z) < 8).any()
     ]
+    if stage.taken and stage.new and finding.z is not None and stage.information:
+        link = [stage.last_information, stage.information], [stage.ledger["z"].iloc[-1], finding.z]
+        series.append(Series("", *link, thin=True))
     if stage.taken:
         series.append(
             Series(

@@ -1,9 +1,12 @@
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+
+import numpy as np
 
 from reporting import formats
 from reporting.edition import Edition, Group
 from reporting.monitoring import proportions
 from reporting.monitoring.proportions import Proportions
+from reporting.packet.cells import counted
 from reporting.packet.document import Block, Column, Figure, Heading, Row, Table, Text, say
 from reporting.packet.sections.monitoring import looks
 from trials.definition.monitoring import Monitoring
@@ -14,13 +17,24 @@ def event_cells(finding: Proportions) -> list[Text]:
     compared, outcome = finding.stage.contrast, finding.outcome
 
     def cell(side: str, group: Group) -> Text:
-        place, analysed = looks.here(finding.stage), finding.analysed & group.members
-        events = place.count(f"n_{side}", analysed & outcome.event, lambda: outcome.cases(analysed))
-        size = place.count(f"N_{side}", analysed)
+        place, among = looks.here(finding.stage), finding.analysed & group.members
+        events = place.count(f"n_{side}", among & outcome.event, lambda: outcome.cases(among))
+        size = place.count(f"N_{side}", among)
         risk = place.put(f"risk_{side}", events.number / size.number if size.number else None, formats.percent)
         return say("{}/{} ({})", events, size, risk) if risk else say("{}/{}", events, size)
 
     return [cell("arm", compared.treated), cell("comparator", compared.control)]
+
+
+def analysed(findings: Sequence[Proportions], which: str) -> Text:
+    """The caption: population, basis and number analysed."""
+    first = findings[0]
+    edition = first.stage.contrast.edition
+    members = first.analysed & np.any([finding.stage.contrast.members for finding in findings], axis=0)
+    about = looks.analysed_as(edition, edition.study.endpoints[first.endpoint].population, first.basis)
+    return say(
+        "{}; {}{}.", about, counted(edition.results.at("monitoring", "main").count("N", members), "participant"), which
+    )
 
 
 def blocks(edition: Edition, plan: Monitoring) -> Iterator[Block]:
@@ -28,12 +42,8 @@ def blocks(edition: Edition, plan: Monitoring) -> Iterator[Block]:
     if not findings:
         return
     endpoint = edition.study.endpoints[findings[0].endpoint]
-    caption = f"{looks.analysed_as(edition, endpoint.population, findings[0].basis)}"
-    caption += (
-        "."
-        if edition.cut.kind == "final" or endpoint.days is None
-        else "; those who reached the window's end, or left or died before it."
-    )
+    everyone = edition.cut.kind == "final" or endpoint.days is None
+    caption = analysed(findings, "" if everyone else " who reached the window's end, or left or died before it")
     yield looks.statement("Stopping boundaries", findings, [looks.against_boundaries(finding) for finding in findings])
     yield Heading(endpoint.name)
     yield Figure(

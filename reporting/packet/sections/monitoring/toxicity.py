@@ -70,7 +70,6 @@ def blocks(edition: Edition, plan: Monitoring, code: str) -> Iterator[Block]:
     crossed = any(path.crossed_at for path in paths)
     yield Statement(rule.name, sentence, crossed)
     yield Heading(rule.name)
-    yield Paragraph(sentence, "alert" if crossed else "plain")
 
     sizes = np.arange(1, len(boundary) + 1)
     series = [Series("Stopping boundary", sizes, np.where(boundary <= sizes, boundary, np.nan), 4, "step")]
@@ -97,6 +96,7 @@ def blocks(edition: Edition, plan: Monitoring, code: str) -> Iterator[Block]:
         false_stop,
     )
     yield Figure("Toxicities against the stopping boundary", chart, caption, [chance])
+    yield Paragraph(sentence, "alert" if crossed else "plain")
     if rule.level is not None and false_stop.number > rule.level + 1e-9:
         claimed = place.put("claimed_level", rule.level, formats.percent)
         yield Paragraph(

@@ -119,7 +119,7 @@ def _review(edition: Edition, plan: Monitoring, code: str) -> Written:
         say("{} have {} (due at {})", count, watches.COUNTED[key], limit) for key, (count, limit) in counts.items()
     ]
     shares = [count.number / limit.number for count, limit in counts.values()]
-    series = BarSeries("", shares, None, [say("{} of {}", *pair) for pair in counts.values()])
+    series = BarSeries("", shares, None, [say("{} (due at {})", *pair) for pair in counts.values()])
     axis = Axis("Share of the count that makes the review due", percent=True, reference=1)
     figure = Figure(
         "Progress towards the review",
@@ -136,6 +136,6 @@ def blocks(edition: Edition, plan: Monitoring, code: str) -> Iterator[Block]:
     )
     yield Statement(trigger.name, sentence, met)
     yield Heading(trigger.name)
-    yield Paragraph(sentence, "alert" if met else "plain")
     if figure:
         yield figure
+    yield Paragraph(sentence, "alert" if met else "plain")
