@@ -1,10 +1,14 @@
 """Who reviews a case, and which cases are read twice."""
 
+from __future__ import annotations
+
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from hashlib import sha256
+from typing import TYPE_CHECKING
 
-from trials.definition.charter import Reread
+if TYPE_CHECKING:
+    from trials.definition.charter import Reread
 
 
 @dataclass(frozen=True)

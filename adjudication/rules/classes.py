@@ -1,11 +1,16 @@
 """From a reviewer's answers to the class of event that the charter suggests."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from adjudication.rules.panel import CONFIRMED, DISCONFIRMED, Opinion
-from trials.definition import StudyDefinition
-from trials.definition.charter import EventType
+
+if TYPE_CHECKING:
+    from trials.definition import StudyDefinition
+    from trials.definition.charter import EventType
 
 ANSWERS = {"yes": "Yes", "no": "No", "unknown": "Unknown"}
 

@@ -1,12 +1,16 @@
 """When reviews agree, and what a panel does next."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from enum import Enum, auto
 from itertools import combinations
+from typing import TYPE_CHECKING
 
-from trials.definition.charter import Agreement, Charter
+if TYPE_CHECKING:
+    from trials.definition.charter import Agreement, Charter
 
 CONFIRMED, DISCONFIRMED, INSUFFICIENT = "confirmed", "disconfirmed", "insufficient"
 VERDICTS = {CONFIRMED: "Confirmed", DISCONFIRMED: "Disconfirmed", INSUFFICIENT: "Insufficient evidence"}

@@ -15,6 +15,7 @@ class Stage(StrEnum):
     DECIDED = "decided"
     CLOSED = "closed"
     MERGED = "merged"
+    VOID = "void"
 
     @property
     def label(self) -> str:
@@ -33,11 +34,11 @@ LABELS = {
     Stage.DECIDED: "Decided",
     Stage.CLOSED: "Not for the committee",
     Stage.MERGED: "Merged",
+    Stage.VOID: "Entered in error",
 }
 
 
 class Move(StrEnum):
-    ESCALATE = "unplanned care"
     ASSESS = "pharmacist's form"
     COMPLETE = "dossier complete"
     REFER = "charter refers it"
@@ -53,21 +54,22 @@ class Move(StrEnum):
     RECALL = "dossier recalled"
     IMPORT = "decided elsewhere"
     MERGE = "duplicate"
-    UNMERGE = "merge undone"
+    VOID = "entered in error"
+    RESTORE = "undone"
 
 
 PREPARING = (Stage.PHARMACIST, Stage.RECORDS, Stage.MONITOR)
 DELIBERATING = (Stage.REVIEW, Stage.THIRD, Stage.MEETING)
 WITH_COMMITTEE = (Stage.READY, *DELIBERATING, Stage.QUERY)
 OPEN = (*PREPARING, *WITH_COMMITTEE)
-ENTRIES = (Stage.PHARMACIST, Stage.RECORDS, Stage.DECIDED)
+UNCOUNTED = (Stage.MERGED, Stage.VOID)
+ENTRIES = (Stage.PHARMACIST, Stage.RECORDS, Stage.DECIDED, Stage.CLOSED)
 
 Transition = tuple[Stage, Move, Stage]
 
 MAIN_PATHS: tuple[Transition, ...] = (
     (Stage.PHARMACIST, Move.ASSESS, Stage.RECORDS),
     (Stage.PHARMACIST, Move.DISMISS, Stage.CLOSED),
-    (Stage.RECORDS, Move.ESCALATE, Stage.PHARMACIST),
     (Stage.RECORDS, Move.COMPLETE, Stage.MONITOR),
     (Stage.MONITOR, Move.REFER, Stage.READY),
     (Stage.MONITOR, Move.DISMISS, Stage.CLOSED),
@@ -89,7 +91,8 @@ SHORTCUTS: tuple[tuple[tuple[Stage, ...], Move, tuple[Stage, ...]], ...] = (
     ((Stage.MONITOR, *WITH_COMMITTEE), Move.RECALL, (Stage.RECORDS,)),
     ((*OPEN, Stage.CLOSED), Move.IMPORT, (Stage.DECIDED,)),
     ((*OPEN, Stage.CLOSED, Stage.DECIDED), Move.MERGE, (Stage.MERGED,)),
-    ((Stage.MERGED,), Move.UNMERGE, (Stage.RECORDS, Stage.DECIDED)),
+    ((*OPEN, Stage.CLOSED), Move.VOID, (Stage.VOID,)),
+    (UNCOUNTED, Move.RESTORE, (Stage.RECORDS, Stage.DECIDED)),
 )
 
 TRANSITIONS = frozenset(MAIN_PATHS) | {
@@ -110,7 +113,7 @@ def diagram() -> str:
     lines = [
         "```mermaid",
         "stateDiagram-v2",
-        *(f"    {stage}: {stage.label}" for stage in Stage if stage != Stage.MERGED),
+        *(f"    {stage}: {stage.label}" for stage in Stage if stage not in UNCOUNTED),
         *(f"    [*] --> {stage}" for stage in ENTRIES),
         *(f"    {start} --> {end}: {move}" for start, move, end in MAIN_PATHS),
         "```",

@@ -1,10 +1,15 @@
 """Which occurrences are cases for the committee, and which reports tell of the same one."""
 
+from __future__ import annotations
+
 from collections.abc import Collection
 from datetime import date
+from typing import TYPE_CHECKING
 
 from adjudication.rules.classes import family
-from trials.definition import StudyDefinition
+
+if TYPE_CHECKING:
+    from trials.definition import StudyDefinition
 
 CARE = {
     "physician": "Unplanned physician visit",
@@ -57,3 +62,9 @@ def likely_same(study: StudyDefinition, one: tuple[str, date], other: tuple[str,
         return True
     alike = other[0] in family(study, one[0]) or is_vague(study, one[0]) or is_vague(study, other[0])
     return alike and abs((one[1] - other[1]).days) <= study.adjudication.duplicate_days
+
+
+def seriousness_criteria(study: StudyDefinition) -> dict[str, str]:
+    from trials.definition.reporting_rules import CRITERIA
+
+    return {code: code.replace("_", " ").capitalize() for code in CRITERIA} | study.safety.criteria

@@ -1,0 +1,41 @@
+"""Reminders. Each has a key for its period, so that a run that is repeated or late sends it once."""
+
+from datetime import date, timedelta
+
+from adjudication.models import RecordsRequest, Review
+from adjudication.selectors import intake
+from trials.models import Study
+from trials.notices import notify
+from trials.roles import Role
+from trials.selectors import holders
+
+
+def remind_reviewers(*, study: Study) -> None:
+    """One notice a person for each period, however many reviews it is about."""
+    today, days = study.today(), study.definition.adjudication.remind_days
+    waiting = Review.objects.filter(
+        reading__case__study=study, state=Review.State.ASSIGNED, reading__paused_on=None, assigned__lt=today
+    )
+    link = study.url("adjudication:reviews")
+    for reviewer in holders(study, Role.ADJUDICATOR):
+        first = waiting.filter(reviewer=reviewer, due__lte=today + timedelta(days)).order_by("due").first()
+        if first:
+            subject = "A review is overdue" if first.due < today else "A review is due soon"
+            key = f"adjudication:remind:{first.due}:{(today - first.due).days // days}"
+            notify(study, [reviewer], subject=subject, link=link, key=key)
+
+
+def remind_coordinators(*, study: Study) -> None:
+    today, days = study.today(), study.definition.adjudication.chase_days
+    coordinators, link = holders(study, Role.COORDINATOR), study.url("adjudication:requests")
+    due = intake.open_requests(study).filter(state=RecordsRequest.State.SENT, due__lte=today)
+    if oldest := due.order_by("due").values_list("due", flat=True).first():
+        key = f"adjudication:chase:{oldest}:{(today - oldest).days // days}"
+        notify(study, coordinators, subject="Requests for records are due to be chased", link=link, key=key)
+    expiring: list[tuple[int, date]] = intake.expiring_releases(study)
+    for case_id, expiry in expiring:
+        subject, key = (
+            "A release of records expires soon, and a case still needs them",
+            f"adjudication:release:{case_id}:{expiry}",
+        )
+        notify(study, coordinators, subject=subject, link=study.url("adjudication:case", case_id), key=key)

@@ -1,0 +1,1 @@
+"""Reading. A selector that takes an `Access` gives only what that person may see."""

@@ -1,0 +1,93 @@
+"""Who sees which cases, and how much of each.
+
+A reviewer sees no other opinion before signing their own, whatever other role they hold. So a case is withheld
+outright from anyone with an unsigned review of it, and nobody sees a reading's opinions until its panel has finished.
+"""
+
+from django.db.models import Q, QuerySet
+
+from accounts.actors import Actor, person
+from adjudication import permissions
+from adjudication.models import Case, Lookalike, Query, Reading, Review
+from adjudication.rules.stages import PREPARING, UNCOUNTED, Stage
+from documents.screening import screen
+from trials.access import Access
+from trials.roles import COMMITTEE, Permission, Role
+
+
+def _unsigned(by: Actor) -> QuerySet[Review]:
+    return Review.objects.filter(reviewer=person(by), state=Review.State.ASSIGNED)
+
+
+def is_withheld(by: Actor, case: Case) -> bool:
+    return _unsigned(by).filter(reading__case=case).exists()
+
+
+def without_withheld(access: Access, cases: QuerySet[Case]) -> QuerySet[Case]:
+    if Role.ADJUDICATOR not in access.roles:
+        return cases
+    held = _unsigned(access.user).values("reading__case")
+    return cases.exclude(pk__in=held).exclude(merged_into__in=held)
+
+
+def visible_cases(access: Access, permission: Permission = permissions.VIEW_CASES) -> QuerySet[Case]:
+    cases, sites = Case.objects.filter(study=access.study), access.sites(permission)
+    return without_withheld(access, cases if sites is None else cases.filter(participant__site__in=sites))
+
+
+def sees_verdict(access: Access, case: Case) -> bool:
+    """An adjudicator may yet be given a reopened case, so they do not see the verdict that it still carries."""
+    settled = case.stage in (Stage.DECIDED, Stage.MEETING) or Role.ADJUDICATOR not in access.roles
+    return settled and access.may(permissions.VIEW_VERDICTS)
+
+
+def sees_opinions(access: Access, reading: Reading) -> bool:
+    """For a reading of a case that is itself visible."""
+    over = reading.state not in Reading.INDEPENDENT
+    paused_meeting = reading.state == Reading.State.MEETING
+    return over and access.may(permissions.VIEW_OPINIONS) and (paused_meeting or sees_verdict(access, reading.case))
+
+
+def shown(access: Access, text: str) -> str:
+    """Free text as this person may read it: the committee gets it screened."""
+    return text if COMMITTEE.isdisjoint(access.roles) else screen(text, access.study.definition)
+
+
+def at_stage(access: Access, permission: Permission, *stages: Stage) -> QuerySet[Case]:
+    cases = visible_cases(access, permission).filter(stage__in=stages)
+    return cases.select_related("participant").order_by("stage_since", "pk")
+
+
+def awaiting_triage(access: Access) -> QuerySet[Case]:
+    """Cases that no medical monitor has seen and that are not yet due to one. Any of them may be serious."""
+    return at_stage(access, permissions.MONITOR, *PREPARING[:2]).filter(monitor_reviews=None)
+
+
+def short_of_reviewers(access: Access) -> QuerySet[Reading]:
+    cases = visible_cases(access, permissions.ASSIGN).values("pk")
+    return Reading.objects.filter(vacant__gt=0, case__in=cases).select_related("case__participant")
+
+
+def open_queries(access: Access) -> QuerySet[Query]:
+    cases = visible_cases(access, permissions.PREPARE).values("pk")
+    queries = Query.objects.filter(answered=None, reading__state__in=Reading.OPEN, reading__case__in=cases)
+    return queries.select_related("reading__case")
+
+
+def source_flags(access: Access) -> QuerySet[Case]:
+    gone = Q(missing_from_source=True) & ~Q(stage__in=UNCOUNTED)
+    return visible_cases(access).filter(gone | Q(source_changed=True)).select_related("participant").order_by("pk")
+
+
+def lookalikes(access: Access) -> QuerySet[Lookalike]:
+    pairs = Lookalike.objects.filter(distinct=False, later__study=access.study)
+    pairs = pairs.exclude(earlier__stage__in=UNCOUNTED).exclude(later__stage__in=UNCOUNTED)
+    if not access.may(permissions.ORGANIZE):
+        return pairs.none()
+    held = _unsigned(access.user).values("reading__case")
+    return (
+        pairs.exclude(earlier__in=held)
+        .exclude(later__in=held)
+        .select_related("earlier", "later__participant")
+        .order_by("pk")
+    )
