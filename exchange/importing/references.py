@@ -6,6 +6,7 @@ from exchange.importing.records import MODELS, field_of
 from exchange.reading import arms
 from exchange.reading.bundle import Bundle
 from exchange.reading.sheets import Batch, Context
+from safety.models import SafetyCase
 from trials.models import Site, Study
 
 _LISTS = {"participants", "dm", "redcap"}
@@ -23,6 +24,16 @@ def check(bundle: Bundle, study: Study | None, context: Context) -> None:
             _strangers(batch, stored | listed, context)
         if model := (MODELS | {"sites": Site}).get(batch.kind):
             _too_long(batch, model, context)
+    if not bundle.unread & {"saes", "redcap"}:
+        _unknown_cases(bundle, study, context)
+
+
+def _unknown_cases(bundle: Bundle, study: Study | None, context: Context) -> None:
+    for batch in bundle.of("submissions"):
+        known = {None, *(case for saes in bundle.of("saes") for case in saes.columns["case"])}
+        known.update(SafetyCase.objects.filter(study=study).values_list("code", flat=True) if study else ())
+        cases = enumerate(batch.columns["case"])
+        context.refuse(batch, "case", ((at, f"There is no safety case '{case}'.") for at, case in cases if case not in known))
 
 
 def _bare(code: str) -> str:

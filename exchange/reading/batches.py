@@ -24,7 +24,8 @@ def validate(sheet: Sheet, context: Context) -> Batch:
     for name, texts in sheet.baseline.items():
         batch.baseline[name] = _baseline(sheet, name, texts, context)
     _complete(batch, context)
-    if layout.unique or "id" in batch.columns:
+    # Two versions of a case can come on one day, and a file may give days alone.
+    if sheet.kind != "saes" and (layout.unique or "id" in batch.columns):
         key = layout.key if layout.unique else ("participant", "id")
         context.refuse(batch, key[-1], _repeats(batch, key, sheet))
     return arms.allocation(sheet, context) if sheet.kind == "allocation" else batch

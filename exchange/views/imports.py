@@ -80,7 +80,7 @@ def upload(request: HttpRequest, access: Access) -> HttpResponse:
             study=access.study, named=named, options=form.cleaned_data, by=access.user
         ).get_absolute_url()
 
-    lead = "Nothing is imported until you have seen what would change. A column of arms goes to the vault and nowhere else."
+    lead = "Nothing is imported until you have seen what would change. A column of arms goes only to the vault."
     cancel = access.study.url("exchange:loads")
     return form_page(
         request,
@@ -132,9 +132,7 @@ def load_page(request: HttpRequest, access: Access, load_id: str) -> HttpRespons
         "state": _state(load),
         "report": report,
         "counts": [(words(kind), tally) for kind, tally in counts.items()],
-        "changes_nothing": not any(
-            tally[what] for tally in counts.values() for what in ("added", "changed", "missing")
-        ),
+        "changes_nothing": not report.get("changed", load.counts),
         "files": [outline | {"holds": words(outline["kind"] or "")} for outline in report.get("files", [])],
         "may_change": is_mine and load.is_open,
     }

@@ -49,7 +49,7 @@ def missing(request: HttpRequest, access: Access) -> HttpResponse:
             return response
     context = {
         "title": "Missing from source",
-        "lead": "These records were imported once, and a later import did not have them. They are kept, and still count.",
+        "lead": "These records were imported once, but a later import lacked them. They are kept, and still count.",
         "tables": [table for table in tables if table.page.paginator.count],
     }
     return render(request, "exchange/missing.html", context)
