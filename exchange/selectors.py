@@ -2,13 +2,15 @@ from typing import Any
 
 from django.db.models import Q, QuerySet
 
+from adjudication.models import Case
 from exchange import permissions
 from exchange.importing.records import MODELS
 from exchange.models import Load
+from safety.models import SafetyCase
 from trials.access import Access
 from trials.models import Participant, Study
 
-FLAGGED_MODELS: dict[str, Any] = {"participants": Participant, **MODELS}
+FLAGGED_MODELS: dict[str, Any] = {"participants": Participant, "events": Case, "saes": SafetyCase, **MODELS}
 
 
 def loads(access: Access) -> QuerySet[Load]:

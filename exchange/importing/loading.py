@@ -11,6 +11,7 @@ from audit.models import Chain
 from exchange import permissions
 from exchange.importing import references
 from exchange.importing.allocation import store_allocation
+from exchange.importing.detection import detect
 from exchange.importing.job import Job, Manner
 from exchange.importing.participants import store_participants, store_sites
 from exchange.importing.records import MODELS, store_records
@@ -138,6 +139,7 @@ def _store(bundle: Bundle, context: Context, job: Job) -> None:
         if batch.kind in MODELS:
             store_records(batch, job)
     store_workflows(bundle, job)
+    detect(job)
     now = _journal_lengths(job.study)
     report.changed_openly = now.get(False) != before.get(False)
     report.changed = now != before if job.unblinded else report.changed_openly

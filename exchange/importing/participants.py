@@ -83,7 +83,7 @@ def store_participants(bundle: Bundle, sites: dict[str, Site], job: Job) -> None
         flag(Participant, list(gone.values()), "participant.changed", job)
         tally.missing += sum(imported and code not in listed for code, (_, imported, _) in known.items())
         for code in gone:
-            job.report.show("participants", code, {"missing_from_source": False}, {"missing_from_source": True})
+            job.report.show_missing("participants", code)
 
 
 def flag(model: Any, pks: list[int], event: str, job: Job) -> None:

@@ -66,7 +66,7 @@ def store_records(batch: Batch, job: Job) -> None:
         flag(model, sorted(gone), CHANGED, job)
         tally.missing += sum(pk is not None for rows in stale.values() for pk, _ in rows)
         for name in gone.values():
-            job.report.show(batch.kind, name, {"missing_from_source": False}, {"missing_from_source": True})
+            job.report.show_missing(batch.kind, name)
 
 
 Held = dict[str, list[list[Any]]]

@@ -33,7 +33,9 @@ def _unknown_cases(bundle: Bundle, study: Study | None, context: Context) -> Non
         known = {None, *(case for saes in bundle.of("saes") for case in saes.columns["case"])}
         known.update(SafetyCase.objects.filter(study=study).values_list("code", flat=True) if study else ())
         cases = enumerate(batch.columns["case"])
-        context.refuse(batch, "case", ((at, f"There is no safety case '{case}'.") for at, case in cases if case not in known))
+        context.refuse(
+            batch, "case", ((at, f"There is no safety case '{case}'.") for at, case in cases if case not in known)
+        )
 
 
 def _bare(code: str) -> str:

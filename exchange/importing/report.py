@@ -56,6 +56,9 @@ class Report:
         for name in list(after)[: max(0, EXAMPLES - len(self.differences))]:
             self.differences.append(Difference(kind, record, name, before.get(name), after[name]))
 
+    def show_missing(self, kind: str, record: str) -> None:
+        self.show(kind, record, {"missing_from_source": False}, {"missing_from_source": True})
+
     def as_json(self) -> dict[str, Any]:
         return vars(self) | {
             "counts": {kind: asdict(tally) for kind, tally in self.counts.items()},

@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from typing import Any
 
+from adjudication.actions.importing import EventRow, import_events
+from adjudication.models import Case
 from exchange.importing.job import Job
 from exchange.importing.report import Tally
 from exchange.reading.bundle import Bundle
@@ -13,6 +15,9 @@ from trials.problems import BadInput, Problem
 
 
 def store_workflows(bundle: Bundle, job: Job) -> None:
+    if batches := bundle.of("events"):
+        job.manner.progress(0, 1, "Storing events")
+        _store_events(batches, job)
     for kind, store in (("saes", import_saes), ("submissions", import_submissions)):
         if batches := bundle.of(kind):
             job.manner.progress(0, 1, "Storing safety cases")
@@ -42,3 +47,27 @@ def _store_safety(kind: str, store: Callable[..., Any], batches: list[Batch], jo
         raise _placed(batches, refusal.faults) from None
     job.report.counts[kind] = Tally(outcome.added, outcome.changed, outcome.unchanged, outcome.vanished)
     job.report.notes += [Problem(batches[0].file, finding) for finding in outcome.findings]
+
+
+def _store_events(batches: list[Batch], job: Job) -> None:
+    numbers, file = [number for batch in batches for number in batch.rows], batches[0].file
+    rows = [
+        EventRow(participant_id=job.participant_ids[row.pop("participant")], row=number, **row)
+        for row, number in zip(_rows(batches), numbers, strict=True)
+    ]
+    cases = Case.objects.filter(study=job.study)
+    held = dict(cases.exclude(source_key="").values_list("code", "source"))
+    how = {"historical": job.manner.historical, "partial": job.manner.partial}
+    outcome = import_events(study=job.study, rows=rows, by=job.by, file=file, **how)
+    missing = cases.filter(missing_from_source=True).count()
+    job.report.counts["events"] = Tally(outcome.added, outcome.changed, outcome.unchanged, missing)
+    for row in rows:
+        if old := held.get(row.event):
+            job.report.show(
+                "events", row.event, old, {name: new for name, new in row.source().items() if new != old.get(name)}
+            )
+    for code in outcome.vanished:
+        job.report.show_missing("events", code)
+    for code in outcome.flagged:
+        text = f"Event {code} changed, but work here rests on its earlier version. The case is flagged, and unchanged."
+        job.report.notes.append(Problem(file, text))

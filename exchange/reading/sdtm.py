@@ -4,6 +4,7 @@ from collections.abc import Callable
 from itertools import compress
 
 from exchange.reading import arms, plain
+from exchange.reading.layouts import LAYOUTS
 from exchange.reading.sheets import Context, Sheet
 from tabular import Table, fold
 from trials.problems import Problem
@@ -35,7 +36,7 @@ class _Domain:
             merged = [other if text in nothing else text for text, other in zip(column, merged, strict=True)]
         return merged
 
-    def sheet(self, kind: str, **variables: str) -> Sheet:
+    def sheet(self, kind: str, /, **variables: str) -> Sheet:
         """A column whose variables are all absent is absent too."""
         sheet = Sheet(kind, self.name, self.file, self.table.rows, {}, {}, table=self.table, forgiving=True)
         for column, names in ({"participant": "USUBJID"} | variables).items():
@@ -54,6 +55,7 @@ class _Domain:
 def _demographics(domain: _Domain) -> list[Sheet]:
     settings, table = domain.context.study.sdtm, domain.table
     declared = {code: code for code in domain.context.study.variables if code in table}
+    wanted = _DEMOGRAPHICS | declared | settings.baseline
     sheet = domain.sheet(
         "participants",
         site="SITEID",
@@ -64,7 +66,7 @@ def _demographics(domain: _Domain) -> list[Sheet]:
         screened="DMDTC RFICDTC",
         consented="RFICDTC",
         died="DTHDTC",
-        **_DEMOGRAPHICS | declared | settings.baseline,
+        **{name: variable for name, variable in wanted.items() if name not in LAYOUTS["participants"].columns},
     )
     planned = domain.first("ARMCD ARM")
     reasons = domain.first("ARMNRS ARMCD ARM")
@@ -83,8 +85,7 @@ def _demographics(domain: _Domain) -> list[Sheet]:
     sheet.columns["exclusion_reason"] = ["Screen failure" * ("fail" in fold(reason)) for reason in reasons]
     if units := {unit for unit in map(str.upper, domain.first("AGEU")) if unit not in ("", "YEARS")}:
         domain.context.note(domain.file, f"Ages are kept as given, in {', '.join(sorted(units)).lower()}.", "AGE")
-    found = plain.sort_columns(sheet, domain.context)
-    return [*found, plain.arm_sheet(sheet, "ARMCD" if "ARMCD" in table else "ARM", planned)]
+    return plain.sort_columns(sheet, domain.context)
 
 
 def _disposition(domain: _Domain) -> list[Sheet]:
@@ -222,4 +223,10 @@ def sheets(name: str, file: str, table: Table, context: Context) -> list[Sheet]:
     context.problems += [
         Problem(file, "This variable is required.", table.header_row, variable) for variable in missing
     ]
-    return [] if missing else convert(_Domain(name, file, table, context))
+    if missing:
+        return []
+    domain = _Domain(name, file, table, context)
+    found = convert(domain)
+    if label := next((variable for variable in ("ARMCD", "ARM") if variable in table), None):
+        found.append(plain.arm_sheet(domain.sheet("allocation"), label, domain.first("ARMCD ARM")))
+    return found

@@ -29,6 +29,8 @@ def _table(request: HttpRequest, access: Access, kind: str) -> Table:
     ]
     if kind == "participants":
         columns += [Column("Site", "site.code"), Column("Randomized", "randomized")]
+    elif kind not in MODELS:
+        columns.append(Column("Case", "code"))
     else:
         names = [name for name in LAYOUTS[kind].columns if name not in ("id", "participant")][:_SHOWN]
         columns += [Column(words(name), field_of(kind, name)) for name in names]

@@ -43,6 +43,10 @@ def _faults(settings: Redcap, export: Export) -> Iterator[tuple[str, str]]:
     if not export.columns:
         yield "", "The export has no records."
         return
+    if any(records.columns.get("arm") == EVENT for records in settings.records.values()):
+        named = settings.visits
+        if any(event not in named and exports.without_arm(event) not in named for event in set(export[EVENT])):
+            yield EVENT, "REDCap's arms are the trial's, so redcap.visits must give every event a name that they share."
     for name, records in settings.records.items():
         for wanted in filter(None, [*records.columns.values(), *records.where, settings.participant]):
             if wanted not in export.columns and not export.boxes(wanted):
