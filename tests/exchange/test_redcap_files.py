@@ -160,8 +160,8 @@ DICTIONARY = as_csv(
         ["why", "event_report", "checkbox", "Why", "1, Death | -2, Admitted, overnight"],
     ]
 )
-RAW = """id,redcap_event_name,redcap_repeat_instrument,redcap_repeat_instance,redcap_data_access_group,rand,entry_complete,\
-sae,what,began,why___1,why____2,event_report_complete
+RAW = """id,redcap_event_name,redcap_repeat_instrument,redcap_repeat_instance,redcap_data_access_group,\
+rand,entry_complete,sae,what,began,why___1,why____2,event_report_complete
 7,day_1_arm_1,,,north_side,2025-01-01,2,,,,,,
 7,day_1_arm_1,event_report,1,north_side,,,0,1,2025-02-01,0,0,2
 7,day_1_arm_1,event_report,2,north_side,,,1,2,2025-03-01,1,1,0

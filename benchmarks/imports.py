@@ -1,0 +1,102 @@
+"""How fast `load` is: python -m benchmarks.imports [ROWS]
+
+Each figure is a whole command in a process of its own, start-up included, on an empty embedded installation.
+"""
+
+import csv
+import os
+import random
+import subprocess
+import sys
+import tempfile
+import time
+from datetime import date, timedelta
+from pathlib import Path
+
+ROOT = Path(__file__).parent.parent
+IST = ROOT.parent / "shared" / "cases" / "ist"
+PARTICIPANTS = 5000
+CODES = ("ALT", "AST", "BILI", "ALP", "HGB", "PLAT", "WBC", "CREAT", "SODIUM", "K")
+STUDY = "code: BENCH\ntitle: Simulated\ntimezone: America/New_York\narms: {A: {name: Active}, P: {name: Placebo}}\n"
+
+
+def run(home: Path, *arguments: object) -> tuple[float, float, str]:
+    """Seconds, peak megabytes, and what it printed."""
+    environment = os.environ | {"TRIALWARDEN_HOME": str(home), "DATABASE_URL": "", "REDIS_URL": ""}
+    started = time.perf_counter()
+    with subprocess.Popen([sys.executable, *map(str, arguments)], cwd=ROOT, env=environment, stdout=subprocess.PIPE) as child:
+        assert child.stdout
+        printed = child.stdout.read().decode()
+        _, status, usage = os.wait4(child.pid, 0)
+    if status:
+        raise SystemExit(f"{arguments} failed.")
+    return time.perf_counter() - started, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 976.5625), printed
+
+
+def write_files(folder: Path, rows: int) -> None:
+    rng, start = random.Random(1), date(2023, 1, 1)
+    (folder / "study.yaml").write_text(STUDY)
+    people = "".join(f"{n:05},S{n % 40},{start + timedelta(n % 365)},,\n" for n in range(PARTICIPANTS))
+    (folder / "participants.csv").write_text("participant,site,randomized,first_dose,last_contact\n" + people)
+    with (folder / "measurements.csv").open("w") as stream:
+        stream.write("participant,code,taken,visit,value,unit,low,high\n")
+        for row in range(rows):
+            person, (visit, test) = row * PARTICIPANTS // rows, divmod(row % max(1, rows // PARTICIPANTS), len(CODES))
+            taken = f"{start + timedelta(person % 365 + 14 * visit)}T{8 + person % 9:02}:{person % 60:02}"
+            stream.write(f"{person:05},{CODES[test]},{taken},V{visit},{rng.uniform(5, 40):.2f},U/L,5,40\n")
+
+
+def bare_insert(path: str) -> None:
+    """Django's bulk_create of the same rows, with no checks, keys or journal. Reading the file is not timed."""
+    os.environ["DJANGO_SETTINGS_MODULE"] = "config.settings"
+    import django
+
+    django.setup()
+    from datetime import UTC, datetime
+    from itertools import islice
+
+    from django.db import transaction
+
+    from trials.models import Measurement, Participant
+
+    ids, seconds = dict(Participant.objects.values_list("code", "pk")), 0.0
+    with Path(path).open() as stream, transaction.atomic():
+        lines = csv.DictReader(stream)
+        while chunk := list(islice(lines, 20_000)):
+            for row in chunk:
+                row |= {name: float(row[name]) for name in ("value", "low", "high")}
+                row["taken"] = datetime.fromisoformat(row["taken"]).replace(tzinfo=UTC)
+                row["participant_id"] = ids[row.pop("participant")]
+            started = time.perf_counter()
+            Measurement.objects.bulk_create(Measurement(**row) for row in chunk)
+            seconds += time.perf_counter() - started
+    print(seconds)
+
+
+def main(rows: int) -> None:
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = Path(scratch)
+        if IST.is_dir():
+            seconds, _, _ = run(folder / "ist", "manage.py", "load", IST / "study.yaml", IST)
+            print(f"ist, 19,435 participants, with making the database: {seconds:.1f} s (target: under 15 s)")
+        else:
+            print("ist: skipped, since ../shared is absent")
+        write_files(folder, rows)
+        load, measurements = ("manage.py", "load", folder / "study.yaml"), folder / "measurements.csv"
+        for home in ("bare", "ours"):
+            run(folder / home, *load, folder / "participants.csv")
+        bare = float(run(folder / "bare", "-m", "benchmarks.imports", "--bare", measurements)[2])
+        first, memory, _ = run(folder / "ours", *load, measurements)
+        again, _, printed = run(folder / "ours", *load, measurements)
+        if "Nothing changed." not in printed:
+            raise SystemExit(printed)
+    print(f"{rows:,} measurement rows: {first:.1f} s (target: under 90 s), {memory:.0f} MB (target: under 1,000 MB)")
+    print(f"  against a bare bulk_create in {bare:.1f} s: {first / bare:.2f} times (target: at most 3)")
+    print(f"  reloaded unchanged: {again:.1f} s, {again / first:.2f} times the first load (target: under 1)")
+
+
+if __name__ == "__main__":
+    if sys.argv[1:2] == ["--bare"]:
+        bare_insert(sys.argv[2])
+    else:
+        main(int(sys.argv[1]) if sys.argv[1:] else 1_000_000)
