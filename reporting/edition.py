@@ -1,20 +1,17 @@
 """One side of a packet in the making: the open one or the closed one."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from itertools import combinations
-from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
 
 from reporting import followup
 from reporting.cut import Cut
+from reporting.cut.memo import Memo
 from reporting.followup import FollowUp
 from reporting.records import Records
 from reporting.results import ALL, Results
-
-T = TypeVar("T")
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,7 +62,7 @@ class Edition:
         self.plotted = self.arms or [self.pooled]
         """The lines of a chart."""
         self.results = Results(self.records.ids, names)
-        self._kept: dict[Any, Any] = {}
+        self.once = Memo()
 
     def group(self, code: str) -> Group:
         return next(group for group in self.groups if group.code == code)
@@ -77,19 +74,14 @@ class Edition:
             return [(later, earlier) for earlier, later in combinations(self.arms, 2)]
         return [(arm, self.group(self.study.control)) for arm in self.arms if arm.code != self.study.control]
 
-    def once(self, key: Any, compute: Callable[[], T]) -> T:
-        if key not in self._kept:
-            self._kept[key] = compute()
-        return self._kept[key]
-
     def population(self, code: str) -> np.ndarray:
-        return self.once(("population", code), lambda: followup.population(self.records, code))
+        return self.records.once(("population", code), lambda: followup.population(self.records, code))
 
     def follow_up(self, code: str, basis: str, population: str | None = None) -> FollowUp:
         """An endpoint's follow-up, in its own population unless given. One made of terms is always `reported`."""
         endpoint = self.study.endpoints[code]
         rule = followup.basis_for(endpoint, basis), population or endpoint.population
-        return self.once(("follow_up", code, *rule), lambda: followup.follow_up(self.records, endpoint, *rule))
+        return self.records.once(("follow_up", code, *rule), lambda: followup.follow_up(self.records, endpoint, *rule))
 
     def analysis_frame(self, outcome: FollowUp) -> pd.DataFrame:
         """One row per included participant, indexed by position, for fitting models."""

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from reporting.cut import Cut
+from reporting.cut.memo import Memo
 
 BASES = ("suspected", "adjudicated", "best_available", "sensitivity")
 REPORTED = "reported"
@@ -60,8 +61,8 @@ class Records:
         self.size = len(self.ids)
         self.cutoff = float(np.datetime64(cut.cutoff, "D").astype(int))
         self._index = pd.Index(self.ids, dtype=object)
-        self._days: dict[str, np.ndarray] = {}
-        self._events: dict[str, pd.DataFrame] = {}
+        self.once = Memo()
+        """Shared by the open and the closed edition, so never for anything that depends on arms."""
 
     def positions(self, participants: pd.Series) -> np.ndarray:
         found = self._index.get_indexer(pd.Index(participants.to_numpy(), dtype=object))
@@ -76,9 +77,7 @@ class Records:
 
     def day(self, column: str) -> np.ndarray:
         """One of the participants' dates, even if after the cutoff."""
-        if column not in self._days:
-            self._days[column] = days(self.people[column])
-        return self._days[column]
+        return self.once(("day", column), lambda: days(self.people[column]))
 
     def reached(self, column: str) -> np.ndarray:
         return self.day(column) <= self.cutoff
@@ -120,7 +119,8 @@ class Records:
 
     def events(self, basis: str) -> pd.DataFrame:
         """The events that a basis counts, up to the cutoff: `case`, `who`, `type`, `day` and `pending`."""
-        if basis not in self._events:
+
+        def select() -> pd.DataFrame:
             cases = self.cases
             verdict = cases["verdict"].to_numpy()
             pending, confirmed = verdict == "", verdict == "confirmed"
@@ -136,8 +136,9 @@ class Records:
                 day=np.where(as_reported, cases["day"], cases["final_day"]),
                 pending=pending,
             )
-            self._events[basis] = events[counted & (events["day"] <= self.cutoff)]
-        return self._events[basis]
+            return events[counted & (events["day"] <= self.cutoff)]
+
+        return self.once(("events", basis), select)
 
     @cached_property
     def sae_cases(self) -> pd.DataFrame:

@@ -19,6 +19,7 @@ class Pen:
 
     def __init__(self, canvas: Canvas, left: float, height: float) -> None:
         self.canvas, self.left, self.height = canvas, left, height
+        self._encoded: dict[tuple, str] = {}
 
     def text(
         self, x: float, top: float, line: str, size: float, font: str = TEXT, colour: Color = INK, align: float = 0
@@ -27,12 +28,15 @@ class Pen:
         if not line:
             return
         x -= align and align * lettering.width(line, size, font)
-        written = self.canvas.beginText(round(self.left + x, 2), round(self.height - top - 0.97 * size, 2))
-        written.setFillColor(colour)
-        for name, part in runs(line, font):
-            written.setFont(name, size)
-            written.textOut(part)
-        self.canvas.drawText(written)
+        # Tables repeat the same few texts, so each is encoded once and then only moved into place.
+        if (code := self._encoded.get(key := (line, size, font, colour.rgb()))) is None:
+            written = self.canvas.beginText()
+            written.setFillColor(colour)
+            for name, part in runs(line, font):
+                written.setFont(name, size)
+                written.textOut(part)
+            code = self._encoded[key] = written.getCode()
+        self.canvas.addLiteral(f"q 1 0 0 1 {self.left + x:.2f} {self.height - top - 0.97 * size:.2f} cm {code} Q")
 
     def lines(
         self,

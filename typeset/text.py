@@ -43,6 +43,8 @@ def register_fonts() -> dict[str, frozenset[int]]:
 def runs(text: str, font: str = REGULAR) -> list[tuple[str, str]]:
     """Split text into (font, text) runs. A character that no font has is spelled out, since it would print as a box."""
     own = coverage(font) if font in _STAND_IN else register_fonts()[font]
+    if text.isascii() and text.isprintable():
+        return [(font, text)]
     text = _CONTROLS.sub(" ", text).replace("\t", " ").replace("\r\n", "\n").replace("\r", "\n")
     if text.isascii() or own.issuperset(map(ord, text)):
         return [(font, text)]

@@ -11,6 +11,7 @@ import pandas as pd
 
 from reporting.cut import schema
 from reporting.cut.frames import conform, plain
+from reporting.cut.memo import Memo
 from trials.definition import StudyDefinition
 
 FORMAT = 1
@@ -61,6 +62,7 @@ class Cut:
     closed: ClosedPart | None = None
     locked: bool = False
     """Whether the database was locked. A final report from an unlocked one is marked as a draft."""
+    _once: Memo = field(default_factory=Memo, init=False, repr=False)
 
     def __post_init__(self) -> None:
         if self.kind not in KINDS:
@@ -92,8 +94,11 @@ class Cut:
             self.study, self.kind, cutoff, self.frozen_at, {"participants": self["participants"], "cases": known}
         )
 
-    @cached_property
+    @property
     def _content(self) -> bytes:
+        return self._once("content", self._serialised)
+
+    def _serialised(self) -> bytes:
         study = self.study.model_dump(mode="json", exclude_unset=True)
         about = {"kind": self.kind, "cutoff": self.cutoff.isoformat(), "locked": self.locked, "study": study}
         return _line(about) + _frames_line(self.frames)

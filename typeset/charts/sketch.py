@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
 from typing import Any, Literal
 
+import numpy as np
 from reportlab.graphics import shapes
 from reportlab.lib.colors import Color
 
@@ -98,7 +99,7 @@ class Sketch:
         operators: list[int] = []
         for path in paths:
             if len(path) > 1:
-                points += [value for x, y in path for value in (round(float(x), 2), round(-float(y), 2))]
+                points += (np.array(path, dtype=float) * (1, -1)).round(2).ravel().tolist()
                 operators += [0, *[1] * (len(path) - 1), *[3] * closed]
         if operators:
             self.shapes.append(shapes.Path(points, operators, strokeLineJoin=1, fillMode=1, **paint))

@@ -36,7 +36,7 @@ def emergent(edition: Edition) -> pd.DataFrame:
         }
         return events.assign(grade=[grades.get(text.replace("-", "_"), 0) for text in folded(events["severity"])])
 
-    return edition.once("emergent", prepare)
+    return edition.records.once("emergent", prepare)
 
 
 def _tree(events: pd.DataFrame) -> Iterator[tuple[str, str, int, pd.DataFrame]]:

@@ -41,7 +41,7 @@ def recommendations(edition: Edition) -> Iterator[Block]:
 
 def findings(edition: Edition) -> Iterator[Block]:
     records = edition.records
-    found = data_findings(records)
+    found = records.once("findings", lambda: data_findings(records))
     found = found if edition.shows_outcomes else found[~found["outcome"]]
     if found.empty:
         yield Paragraph("No records were found to contradict each other.", "note")

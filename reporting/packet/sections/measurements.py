@@ -19,7 +19,7 @@ PATHS = 30
 
 
 def _courses(edition: Edition) -> list[Course]:
-    return edition.once("courses", lambda: list(courses(edition.records)))
+    return edition.records.once("courses", lambda: list(courses(edition.records)))
 
 
 def _outside(course: Course) -> pd.DataFrame:
