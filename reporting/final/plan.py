@@ -2,9 +2,8 @@
 
 from zlib import crc32
 
-import numpy as np
-
 from reporting.edition import Edition, Group
+from reporting.monitoring.contrasts import contrast
 from trials.definition import StudyDefinition
 from trials.definition.analyses import METHODS, Analysis
 
@@ -43,15 +42,8 @@ def seed_of(study: StudyDefinition, code: str) -> int:
 def pairs_of(edition: Edition, analysis: Analysis) -> list[Pair]:
     if edition.lettered:  # A chosen pair or a pool would say which letter is which.
         return edition.comparisons
-    pairs = edition.study.analysis.pairs(edition.study, analysis)
-    return [(_pooled([edition.group(code) for code in arms]), edition.group(against)) for arms, against in pairs]
-
-
-def _pooled(arms: list[Group]) -> Group:
-    if len(arms) == 1:
-        return arms[0]
-    members = np.logical_or.reduce([arm.members for arm in arms])
-    return Group("+".join(arm.code for arm in arms), " and ".join(arm.label for arm in arms), None, members)
+    contrasts = [contrast(edition, *pair) for pair in edition.study.analysis.pairs(edition.study, analysis)]
+    return [(one.treated, one.control) for one in contrasts]
 
 
 def pair_label(pair: Pair | None) -> str:

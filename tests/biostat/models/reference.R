@@ -36,7 +36,9 @@ of <- function(m, term = "armB") effect(coef(m), vcov(m), term)
 test <- function(t) list(statistic = unname(t$statistic), p = t$p.value)
 out <- list()
 
-out$logistic <- of(glm(event ~ arm + stratum + age, binomial, d, control = tight))
+m <- glm(event ~ arm + stratum + age, binomial, d, control = tight)
+out$logistic <- of(m)
+out$logistic_age <- coef(m)[["age"]]
 out$log_binomial <- of(glm(event ~ arm + stratum + age, binomial("log"), d, start = c(-2, 0, 0, 0, 0), control = tight))
 out$empty_level <- of(suppressWarnings(glm(event ~ arm + rare, binomial, d, control = tight)))
 m <- glm(common ~ arm + stratum + age, poisson, d, control = tight)

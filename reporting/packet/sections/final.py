@@ -1,6 +1,10 @@
-"""The final report's own sections. Analyses are grouped by outcome, and outcomes by their role."""
+"""The final report's own sections. Analyses are grouped by outcome, and outcomes by their role.
+
+Only a final report imports this module, and with it statsmodels.
+"""
 
 from collections.abc import Iterator
+from functools import partial
 
 from biostat.models.fit import FitFailed
 from reporting import formats
@@ -33,7 +37,13 @@ def role_blocks(edition: Edition, role: str) -> Iterator[Block]:
             yield from _headline(edition, observed, effects_of(edition, first))
 
 
-def testing_blocks(edition: Edition) -> Iterator[Block]:
+primary = partial(role_blocks, role="primary")
+secondary = partial(role_blocks, role="secondary")
+safety = partial(role_blocks, role="safety")
+exploratory = partial(role_blocks, role="exploratory")
+
+
+def formal_tests(edition: Edition) -> Iterator[Block]:
     for code, family in edition.study.analysis.testing.items():
         yield from testing.blocks(edition, code, family)
 

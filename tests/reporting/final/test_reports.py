@@ -1,0 +1,81 @@
+"""Whole final reports of the example studies."""
+
+import subprocess
+import sys
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from demo.simulators import NAMES
+from reporting.cut import ClosedPart
+from reporting.packet.build import build_document
+from reporting.packet.document import Figure, Table, texts
+from reporting.packet.files import build_packet
+from tests.reporting.final.cuts import Report, cut_of, reference_cut, study_with
+from tests.reporting.monitoring.cuts import simulated_cut
+
+
+def numbered(document):
+    blocks = (block for section in document.sections if not section.withheld for block in section.blocks)
+    return {(type(block), block.number): block.title for block in blocks if isinstance(block, Table | Figure)}
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_every_planned_analysis_is_reported_in_the_closed_report_alone(name, tmp_path):
+    cut = simulated_cut(name, tmp_path, 300, kind="final")
+    closed, opened = Report(cut), Report(cut.without_arms())
+    reported = {key.row.partition(" / ")[0] for key, _ in closed.edition.results if key.table != "analysis_outcomes"}
+    for code, analysis in cut.study.analysis.analyses.items():
+        assert code in reported or f"Not run: {analysis.name}." in closed.text
+    assert not any(arm.name in opened.text for arm in cut.study.arms.values())
+    assert {key.table for key, _ in opened.edition.results} <= {"analysis_outcomes", "analysis_markers"}
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_a_trial_too_small_for_its_models_still_gets_its_report(name, tmp_path):
+    report = Report(simulated_cut(name, tmp_path, 5, kind="final"))
+    assert "There is no result" in report.text
+    for block in report.blocks:
+        if isinstance(block, Figure):
+            assert block.chart.draw(480).height > 0
+
+
+def test_shuffling_the_arms_changes_only_the_closed_report(tmp_path):
+    cut = simulated_cut("sequential", tmp_path, 60, kind="final")
+    allocation = cut.closed["allocation"]
+    shuffled = ClosedPart({"allocation": allocation.assign(arm=np.random.default_rng(1).permutation(allocation["arm"]))})
+    first, second = build_packet(cut), build_packet(replace(cut, closed=shuffled))
+    assert [name for name in first.files if first.files[name] == second.files[name]] == ["open.pdf", "open-results.csv"]
+    shared = numbered(first.open).items() - numbered(first.closed).items()
+    assert not {title for (_, number), title in shared if number}
+
+
+def test_a_draft_until_the_database_is_locked():
+    assert [build_document(reference_cut({}, locked=locked).without_arms()).draft for locked in (False, True)] == [
+        True,
+        False,
+    ]
+
+
+def test_one_arm_or_no_allocation_gives_descriptions_alone():
+    alone = cut_of(study_with({}, arms={"A": {"name": "Only"}}), [{"arm": "A"}] * 4, [(0, "event", 1)])
+    for cut in (alone, replace(reference_cut({}), closed=ClosedPart())):
+        report = Report(cut)
+        assert report.rows("EVENT", "analysis_outcomes", arm="ALL")["n"] > 0
+        assert not any(key.statistic == "p" for key, _ in report.edition.results)
+
+
+def test_a_quarterly_packet_has_no_analyses():
+    document = build_document(replace(reference_cut({}), kind="quarterly"))
+    assert not any(key.table.startswith("analys") for key, _ in document.results)
+    assert not any("Log-binomial" in str(text) for one in document.sections for b in one.blocks for text in texts(b))
+
+
+def test_other_packets_do_not_import_statsmodels():
+    script = (
+        "import sys, reporting.packet.files; from reporting.packet.contents import SECTIONS\n"
+        "[entry.load() for entry in SECTIONS if entry.kinds != ('final',)]\n"
+        "sys.exit('statsmodels' in sys.modules)"
+    )
+    assert subprocess.run([sys.executable, "-c", script], check=False).returncode == 0
