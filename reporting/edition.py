@@ -43,7 +43,8 @@ class Edition:
         self.study = study = cut.study
         self.records = records or Records(cut)
         self.closed = cut.closed is not None
-        self.lettered = self.closed and study.packets.arms == "letters"
+        # Once the database is locked the trial is over, and its final report names the arms.
+        self.lettered = self.closed and study.packets.arms == "letters" and not (cut.kind == "final" and cut.locked)
         self.shows_outcomes = self.closed or study.packets.pooled_outcomes
         self.pooled = Group(ALL, "All", None, np.ones(self.records.size, dtype=bool))
         self.arm = np.full(self.records.size, "", dtype=object)

@@ -65,6 +65,8 @@ class Results:
         self._pooled_only = not arms
         self._values: dict[Key, Value] = {}
         self._keys: list[Key] = []
+        self.untested: frozenset[str] = frozenset()
+        """Endpoints that a final report must not test. Their `z` and `..._p` get no row, in whichever table."""
         self._behind: dict[int, tuple[np.ndarray, Lazy | None]] = {}
 
     def at(
@@ -78,6 +80,8 @@ class Results:
 
     def _add(self, key: Key, number: Any, form: Format, who: np.ndarray | None, cases: Lazy | None) -> Value:
         if number is None or not math.isfinite(number):
+            return NO_VALUE
+        if self.untested and _is_test(key.statistic) and key.row.partition(" / ")[0] in self.untested:
             return NO_VALUE
         if (known := self._values.get(key)) is not None:
             if known.number != number:
@@ -117,6 +121,10 @@ class Results:
             whole = number.is_integer() and abs(number) < 1e15
             writer.writerow([*map(safe.get, key), int(number) if whole else repr(number)])
         return out.getvalue().encode(errors="replace")
+
+
+def _is_test(statistic: str) -> bool:
+    return statistic == "z" or statistic.endswith("_p")
 
 
 def harmless(text: str) -> str:

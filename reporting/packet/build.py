@@ -24,6 +24,10 @@ def silent(done: float, step: str) -> None:
 def build_document(cut: Cut, progress: Progress = silent, records: Records | None = None) -> Document:
     """The closed document if the cut has a closed part, and otherwise the open one."""
     edition = Edition(cut, records)
+    if cut.kind == "final" and edition.closed:
+        from reporting.final.gates import untested  # It imports statsmodels.
+
+        edition.results.untested = untested(edition)
     if edition.shows_outcomes:
         record_outcomes(edition)
     entries = [entry for entry in contents.SECTIONS if cut.kind in entry.kinds]

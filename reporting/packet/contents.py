@@ -9,6 +9,7 @@ from reporting.edition import Edition
 from reporting.packet.document import Block
 
 FULL = ("quarterly", "final")
+FINAL = ("final",)
 
 
 @dataclass(frozen=True)
@@ -34,7 +35,11 @@ SECTIONS: list[Entry] = [
     Entry("pending", "Best-available outcomes and pending cases", "pending:blocks", outcomes=True),
     Entry("survival", "Time to event", "survival:blocks", outcomes=True),
     Entry("monitoring", "Interim monitoring", "monitoring:blocks", closed_only=True),
-    # The final report's analyses go here.
+    Entry("primary", "Final analysis: primary outcomes", "final:primary", FINAL, outcomes=True),
+    Entry("formal_tests", "Final analysis: formal tests", "final:formal_tests", FINAL, closed_only=True),
+    Entry("secondary", "Final analysis: secondary outcomes", "final:secondary", FINAL, outcomes=True),
+    Entry("safety", "Final analysis: safety outcomes", "final:safety", FINAL, outcomes=True),
+    Entry("exploratory", "Final analysis: exploratory outcomes", "final:exploratory", FINAL, outcomes=True),
     Entry("effects", "Differences between arms", "effects:blocks", FULL, closed_only=True),
     Entry("robustness", "Sensitivity and repeated events", "robustness:blocks", FULL, outcomes=True),
     Entry("deaths", "Deaths", "serious:deaths", FULL, outcomes=True),

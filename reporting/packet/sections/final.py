@@ -114,6 +114,10 @@ def _not_called_for(edition: Edition, observed: Observed, analysis: Analysis) ->
 def _headline(edition: Edition, observed: Observed, effects: list[Effect]) -> Iterator[Statement]:
     """The first analysis of a primary outcome goes on the first page."""
     said: list[Text] = []
+    if len(effects) > 1 and not edition.lettered:  # The page has no room for every pair.
+        effects = [
+            effect for effect in effects if effect.pair and effect.pair[1].code == edition.study.control
+        ] or effects
     for effect in effects:
         found: Text = "no result"
         if effect.finding:

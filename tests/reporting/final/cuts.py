@@ -29,7 +29,8 @@ variables:
   stratum: {name: Stratum}
   rare: {name: Rare}
 subgroups: {stratum: {name: Stratum, variable: stratum}, rare: {name: Rare, variable: rare}}
-measurements: {SCORE: {name: Score}, UTILITY: {name: Utility}, GRADE: {name: Grade}, Y: {name: Y}, Q1: {name: Q1}, Q2: {name: Q2}}
+measurements:
+  {SCORE: {name: Score}, UTILITY: {name: Utility}, GRADE: {name: Grade}, Y: {name: Y}, Q1: {name: Q1}, Q2: {name: Q2}}
 contacts: {D30: {name: Day 30, day: 30, window: 5}}
 event_types:
   {event: {name: Event}, common: {name: Common}, status: {name: Status}, count: {name: Count}, death: {name: Death}}

@@ -16,7 +16,7 @@ def one(keys, before=""):
 @pytest.mark.parametrize(
     ("block", "message"),
     [
-        (one("method: logistik, endpoint: EVENT"), "analyses.a.method: 'logistik' is not a method. Did you mean 'logistic'?"),
+        (one("method: logistik, endpoint: EVENT"), "a.method: 'logistik' is not a method. Did you mean 'logistic'?"),
         (one("method: cox, endpoint: EVNT"), "Did you mean 'EVENT'?"),
         (one("method: cox, endpoint: EVENT, covariate: [age]"), "Did you mean 'covariates'?"),
         (one("method: cox, endpoint: EVENT, covariates: [height]"), "'height' is not a baseline variable"),

@@ -12,6 +12,7 @@ OUTCOMES = {
     **{name: {"name": name, "measurement": name.upper(), "better": "higher"} for name in ("score", "utility", "grade")},
 }
 ADJUSTED = {"covariates": ["stratum", "age"]}
+CURVED = ["age", "bmi"]
 Z = 1.959963984540054
 
 
@@ -40,7 +41,7 @@ def report():
         linear={"method": "linear", "endpoint": "score", **ADJUSTED},
         student={"method": "t_test", "endpoint": "score"},
         welch={"method": "welch", "endpoint": "score"},
-        orm={"method": "proportional_odds", "endpoint": "utility", "covariates": ["age", "bmi"], "splines": ["age", "bmi"]},
+        orm={"method": "proportional_odds", "endpoint": "utility", **dict.fromkeys(["covariates", "splines"], CURVED)},
         wilcoxon={"method": "wilcoxon", "endpoint": "grade"},
     )  # fmt: skip
 

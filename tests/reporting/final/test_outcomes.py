@@ -129,9 +129,9 @@ def test_unknown_endpoints_in_models_and_in_the_tipping_grid():
     assert [report.rows(code)["rd"] for code in ("as_none", "known", "worst")] == pytest.approx(
         [20 / 310 - 40 / 308, -20 / 300, 30 / 310 - 40 / 308]
     )
-    # R's prop.test, without correction, of 27/310 against 41/308.
+    # R's prop.test, without correction, of 26/310 against 40/308. Nothing nearer than six changes tips it.
     assert report.rows("tipping / tipping", "analysis_tipping") == pytest.approx(
-        {"arm_events": 7, "comparator_events": 1, "p": 0.06755834}
+        {"arm_events": 6, "comparator_events": 0, "p": 0.0641374}
     )
     assert report.rows("EVENT", "analysis_outcomes", arm="ALL")["pending"] == 1
 

@@ -44,7 +44,9 @@ def test_a_trial_too_small_for_its_models_still_gets_its_report(name, tmp_path):
 def test_shuffling_the_arms_changes_only_the_closed_report(tmp_path):
     cut = simulated_cut("sequential", tmp_path, 60, kind="final")
     allocation = cut.closed["allocation"]
-    shuffled = ClosedPart({"allocation": allocation.assign(arm=np.random.default_rng(1).permutation(allocation["arm"]))})
+    shuffled = ClosedPart(
+        {"allocation": allocation.assign(arm=np.random.default_rng(1).permutation(allocation["arm"]))}
+    )
     first, second = build_packet(cut), build_packet(replace(cut, closed=shuffled))
     assert [name for name in first.files if first.files[name] == second.files[name]] == ["open.pdf", "open-results.csv"]
     shared = numbered(first.open).items() - numbered(first.closed).items()

@@ -44,7 +44,11 @@ def test_an_open_gate_passes_levels_on_until_a_test_fails():
 
 
 def test_bonferroni():
-    assert decisions(Report(reference_cut(plan(procedure="bonferroni")))) == [(0.05 / 3, 1), (0.05 / 3, 0), (0.05 / 3, 1)]
+    assert decisions(Report(reference_cut(plan(procedure="bonferroni")))) == [
+        (0.05 / 3, 1),
+        (0.05 / 3, 0),
+        (0.05 / 3, 1),
+    ]
 
 
 def test_a_significant_harm_does_not_open_the_gate():
