@@ -3,7 +3,7 @@
 from reporting.edition import Edition
 from reporting.final.effects import effects_of
 from reporting.final.outcomes import definition_of
-from reporting.monitoring.findings import main_findings
+from reporting.monitoring.findings import efficacy_crossed
 from trials.definition.analyses import BOUNDARY, Family
 
 
@@ -13,18 +13,11 @@ def is_open(edition: Edition, family: Family) -> bool:
     if edition.lettered:  # Success has a direction, which would say which letter is the control.
         return False
     if family.only_if == BOUNDARY:
-        return _efficacy_crossed(edition)
+        return efficacy_crossed(edition)
     return any(
         effect.finding and effect.finding.p <= edition.study.analysis.alpha and effect.favours_arm
         for effect in effects_of(edition, family.only_if)
     )
-
-
-def _efficacy_crossed(edition: Edition) -> bool:
-    """At a formal look, or at this final analysis, which spends what error is left."""
-    plan = edition.study.monitoring
-    findings = main_findings(edition, plan) if plan else []
-    return any("efficacy" in (finding.advice, *finding.stage.ledger["advice"]) for finding in findings)
 
 
 def untested(edition: Edition) -> frozenset[str]:
