@@ -22,15 +22,17 @@ def burn(sheet: Sheet, page: PageText, pixels: Pixels, scale: float, boxes: list
             closing.setdefault(turn, []).append(box)
         else:
             covers.append(_full_width(page, box.rect) if box.category is Category.TERM else box.rect)
-    covers += [page.shown(part) for word in page.words for part in _parts(word, covers, page, hidden=True)]
-    covers = [rect.grown(BLEED, 0) for rect in covers]
+    touched = [part for word in page.words if not word.slanted for part in _parts(word, covers, page, hidden=True)]
+    covers += [page.shown(part) for part in touched]  # Half a letter can still be read.
+    covers = [rect.grown(BLEED, BLEED) for rect in covers]
     for rect in covers:
         patch(pixels, rect, scale)[:] = 0
+    everything = covers + [box.rect for own in closing.values() for box in own]
     words = [
         part
         for word in page.words
         if word.turn not in closing or word.slanted
-        for part in _parts(word, covers, page, hidden=False)
+        for part in _parts(word, everything, page, hidden=False)
     ]
     for turn, own in closing.items():
         upright = [replace(box, rect=box.rect.turned(turn, page.size)) for box in own]
@@ -40,7 +42,8 @@ def burn(sheet: Sheet, page: PageText, pixels: Pixels, scale: float, boxes: list
         forme.rearrange(runs, [box.rect for box in upright])
         words += [part for word in staying for part in _parts(word, covers, page, hidden=False)]
         for piece in (piece for run in runs for piece in run.pieces if not piece.hidden):
-            words += [_placed(part, piece) for part in _parts(piece.word, covers, page, hidden=False)]
+            parts = [part for word in piece.words for part in _parts(word, covers, page, hidden=False)]
+            words += _placed(parts, piece)
     words.sort(key=lambda word: (word.line, word.edges[0]))
     return PageText(page.size, words, page.scanned)
 
@@ -48,9 +51,11 @@ def burn(sheet: Sheet, page: PageText, pixels: Pixels, scale: float, boxes: list
 def _turn_of_line(page: PageText, rect: Rect) -> int | None:
     """Which way up the one line of text under a box lies. None if there is no such line."""
     turned = [rect.turned(turn, page.size) for turn in range(4)]
-    under = [word for word in page.words if hidden_characters(word, turned[word.turn])]
+    rows = [(own.top, own.bottom) for own in turned]
+    near = [word for word in page.words if word.top < rows[word.turn][1] and word.bottom > rows[word.turn][0]]
+    under = [word for word in near if hidden_characters(word, turned[word.turn])]
     level = [word for word in under if not word.slanted]
-    if not level:
+    if not level or any(word.slanted and rect.grown(1, 1).contains(page.shown(word)) for word in under):
         return None
     word = max(level, key=lambda word: word.rect.width)
     tallest = max(other.bottom - other.top for other in level)
@@ -77,7 +82,8 @@ def _parts(word: Word, rects: list[Rect], page: PageText, *, hidden: bool) -> It
             yield word.part(indices[0], indices[-1] + 1)
 
 
-def _placed(part: Word, piece: Piece) -> Word:
+def _placed(parts: list[Word], piece: Piece) -> Iterator[Word]:
     origin, width = piece.word.edges[0], piece.natural_width
     squeeze = piece.width / width if width else 1
-    return replace(part, edges=[piece.left + steady(edge - origin) * squeeze for edge in part.edges])
+    for part in parts:
+        yield replace(part, edges=[piece.left + steady(edge - origin) * squeeze for edge in part.edges])

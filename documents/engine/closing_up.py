@@ -3,13 +3,13 @@
 A box as wide as its word gives the word away. So does a box of fixed width, if the words after it stay where they
 were. The term is therefore replaced by a mark of one width, and the words around it are set again:
 
-- with standard spaces, since the spaces of a justified line depend on the term;
+- with standard spaces if the line may be justified, since its own then depend on the term;
 - from the left, the right or the centre, whichever the original was aligned by;
 - leaving alone any later column that lines up with other lines, since moving that would show the difference.
 """
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import groupby, pairwise
 
 from documents.engine.geometry import Rect, steady, union
@@ -17,14 +17,16 @@ from documents.engine.pages import Box, Word
 
 # All in ems.
 MARK_WIDTH = 2.5
-_SPACE, _SCANNED_SPACE, _TYPEWRITER_SPACE = 0.27, 0.36, 0.6
+_SPACE, _SCANNED_SPACE, _TYPEWRITER_SPACE = 0.28, 0.36, 0.6
+# Those of the common typefaces: a line so spaced is not justified.
+_FONTS_SPACES = (0.22, 0.226, 0.25, 0.278, 0.318, 0.348, 0.352, 0.6)
 _TOUCHING = 0.12
 _COLUMN_GAP, _TIGHT_COLUMN_GAP, _STANDARD_COLUMN_GAP = 0.95, 0.65, 1.5
 
 
 @dataclass
 class Piece:
-    """A word, or the part of one that is hidden or is not."""
+    """What moves as one: a word, the part of one that is hidden or is not, or words that keep their own spaces."""
 
     word: Word
     hidden: bool = False
@@ -33,6 +35,11 @@ class Piece:
     left: float = 0
     width: float = 0
     """`left` and `width` say where it goes."""
+    joined: list[Word] = field(default_factory=list)
+
+    @property
+    def words(self) -> list[Word]:
+        return self.joined or [self.word]
 
     @property
     def natural_width(self) -> float:
@@ -50,8 +57,8 @@ class Run:
         return union(piece.word.rect for piece in self.pieces)
 
     @property
-    def hides(self) -> bool:
-        return any(piece.hidden for piece in self.pieces)
+    def hidden(self) -> list[Rect]:
+        return [piece.word.rect for piece in self.pieces if piece.hidden]
 
     @property
     def alignments(self) -> tuple[float, float, float]:
@@ -85,8 +92,8 @@ def reset(
             staying += [piece.word for piece in line]
             continue
         moving = list(_set_line(_runs(line, guides), guides, width, ruled))
-        gone = {id(piece) for run in moving for piece in run.pieces}
-        staying += [piece.word for piece in line if id(piece) not in gone]
+        gone = {id(word) for run in moving for piece in run.pieces for word in piece.words}
+        staying += [piece.word for piece in line if id(piece.word) not in gone]
         moved += moving
     return moved, staying
 
@@ -132,7 +139,7 @@ def _runs(line: list[Piece], guides: list[tuple[float, float, float]]) -> list[R
 
 def _before_any_term(runs: list[Run]) -> Iterator[Run]:
     for run in runs:
-        if run.hides:
+        if run.hidden:
             return
         yield run
 
@@ -159,7 +166,7 @@ def _set_line(
     end: float | None = None  # Of the run before, if that has moved.
     for index, (run, side) in enumerate(zip(runs, sides, strict=True)):
         follows = end is not None and side is None
-        if not run.hides and not follows:
+        if not run.hidden and not follows:
             end = None
             continue
         length = _set_run(run)
@@ -179,11 +186,34 @@ def _set_line(
         yield run
 
 
+def _joined(pieces: list[Piece]) -> list[Piece]:
+    """Words spaced as their font spaces them tell nothing of the term, and move together."""
+    gaps = sorted(
+        (after.word.edges[0] - before.word.edges[-1]) / after.word.size
+        for before, after in pairwise(pieces)
+        if after.space_before and not (before.hidden or after.hidden or after.word.scanned)
+    )
+    if not gaps or all(abs(gaps[len(gaps) * 3 // 4] - space) > 0.002 for space in _FONTS_SPACES):
+        return pieces
+    result = []
+    for hidden, group in groupby(pieces, lambda piece: piece.hidden):
+        own = list(group)
+        if hidden:
+            result += own
+            continue
+        words = [piece.word for piece in own]
+        span = union(word.rect for word in words)
+        whole = replace(words[0], text=" ", edges=[span.left, span.right], top=span.top, bottom=span.bottom)
+        result.append(replace(own[0], word=whole, joined=words))
+    return result
+
+
 def _set_run(run: Run) -> float:
     """Place the pieces from zero, and return their length. Terms side by side share one mark."""
     kept = [piece.word for piece in run.pieces if not piece.hidden]
     widths = [right - left for word in kept for left, right in pairwise(word.edges)]
     typewritten = len(widths) > 8 and max(widths) - min(widths) < 0.1 * max(widths)
+    run.pieces = _joined(run.pieces)
     position, after_term = 0.0, False
     for piece in run.pieces:
         word = piece.word

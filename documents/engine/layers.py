@@ -2,7 +2,7 @@
 
 import ctypes
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -13,7 +13,8 @@ from documents.engine.geometry import Rect
 from documents.engine.limits import MOST_PIXELS, Refusal
 from documents.engine.pdfium import Sheet
 
-_RECTANGLE_SEGMENTS = 5
+_RECTANGLE_SEGMENTS, _ROUNDED_SEGMENTS = 5, 40
+_LARGEST_LETTER = 60
 _DEEPEST_FORM = 32
 
 
@@ -39,8 +40,9 @@ class Layers:
                 layers.covers.append((position, layers.pictures[-1]))
             elif kind == raw.FPDF_PAGEOBJ_PATH and _is_filled(item):
                 bounds = _bounds(item, matrix)
-                if raw.FPDFPath_CountSegments(item) > _RECTANGLE_SEGMENTS:
-                    layers.outlines.append(bounds)
+                if (segments := raw.FPDFPath_CountSegments(item)) > _RECTANGLE_SEGMENTS:
+                    if segments > _ROUNDED_SEGMENTS or max(bounds.width, bounds.height) < _LARGEST_LETTER:
+                        layers.outlines.append(bounds)
                 elif min(bounds.width, bounds.height) > 3 and not raw.FPDFPageObj_HasTransparency(item):
                     layers.covers.append((position, bounds))
         return layers
@@ -50,33 +52,48 @@ class Layers:
         return any(cover.holds(*rect.centre) and when > self.order.get(owner, -1) for when, cover in self.covers)
 
 
-@contextmanager
-def without_writing(sheet: Sheet, areas: list[Rect]) -> Iterator[list[Rect]]:
-    """For the while, leave out the text in these areas, with its underlines and highlights.
+class Writing:
+    """The text in some areas, with its underlines and highlights. Rules and shading that run past it are not of it."""
 
-    Rules and shading that run past it stay. Yields where the page's pictures are, since they may hold writing too.
-    """
-    pictures, left_out = [], []
-    for item, kind, matrix in _objects(sheet):
-        bounds = _bounds(item, matrix)
-        if kind == raw.FPDF_PAGEOBJ_IMAGE:
-            pictures.append(bounds)
-        elif any(_belongs(bounds, area, kind == raw.FPDF_PAGEOBJ_TEXT) for area in areas if area.meets(bounds)):
-            raw.FPDFPageObj_SetIsActive(item, False)
-            left_out.append(item)
+    def __init__(self, sheet: Sheet, areas: list[Rect]) -> None:
+        self.pictures: list[Rect] = []
+        self._by_area: list[list[Any]] = [[] for _ in areas]
+        for item, kind, matrix in _objects(sheet):
+            bounds = _bounds(item, matrix)
+            if kind == raw.FPDF_PAGEOBJ_IMAGE:
+                self.pictures.append(bounds)
+                continue
+            for area, items in zip(areas, self._by_area, strict=True):
+                if area.meets(bounds) and _belongs(bounds, area, kind == raw.FPDF_PAGEOBJ_TEXT):
+                    items.append(item)
+
+    def left_out(self) -> AbstractContextManager[None]:
+        return _switched([item for items in self._by_area for item in items], on=False)
+
+    def put_back(self, area: int) -> AbstractContextManager[None]:
+        return _switched(self._by_area[area], on=True)
+
+
+@contextmanager
+def _switched(items: list[Any], *, on: bool) -> Iterator[None]:
+    for item in items:
+        raw.FPDFPageObj_SetIsActive(item, on)
     try:
-        yield pictures
+        yield
     finally:
-        for item in left_out:
-            raw.FPDFPageObj_SetIsActive(item, True)
+        for item in items:
+            raw.FPDFPageObj_SetIsActive(item, not on)
 
 
 def _belongs(bounds: Rect, area: Rect, is_text: bool) -> bool:
     em = min(area.width, area.height)
-    if is_text:  # Unless only its descenders reach in from the next line.
+    if is_text:  # Unless it is a watermark, or only its descenders reach in from the next line.
+        if min(bounds.width, bounds.height) > 3 * em:
+            return False
         shared = bounds.moved(-area.left, -area.top).within((area.width, area.height))
         return min(shared.width, shared.height) > 0.35 * min(em, bounds.width, bounds.height)
-    return area.grown(0.25 * em, 0.25 * em).contains(bounds)
+    is_border = min(bounds.width, bounds.height) < 3 and (bounds.width < bounds.height) != (area.width < area.height)
+    return not is_border and area.grown(0.25 * em, 0.25 * em).contains(bounds)
 
 
 def _objects(sheet: Sheet) -> Iterator[tuple[Any, int, pypdfium2.PdfMatrix]]:

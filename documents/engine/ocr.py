@@ -20,7 +20,8 @@ from documents.engine.pixels import Pixels, patch
 _LOCK = threading.Lock()
 _SURE = 70
 _HOPELESS = 25
-_INK = 150
+_INK = 185
+_FADED = 215
 _MARGIN = 24
 
 
@@ -82,7 +83,11 @@ def _evenly_lit(grey: Pixels) -> Pixels:
     """Divide out the shadows of a photo, which would defeat one threshold for the whole page."""
     image = Image.fromarray(grey)
     light = image.reduce(16).filter(ImageFilter.MaxFilter(5)).resize(image.size, Image.Resampling.BILINEAR)
-    return np.minimum(grey.astype(np.uint16) * 255 // np.maximum(np.asarray(light), 64), 255).astype(np.uint8)
+    even = np.minimum(grey.astype(np.uint16) * 255 // np.maximum(np.asarray(light), 64), 255)
+    darkest = int(np.percentile(even[::2, ::2], 0.05))
+    if darkest < _FADED:  # Bring a faded copy's ink to black, but leave a blank page's grain alone.
+        even = (np.maximum(even, darkest) - darkest) * 255 // (255 - darkest)
+    return even.astype(np.uint8)
 
 
 def _lies_sideways(grey: Pixels) -> bool:

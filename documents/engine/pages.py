@@ -53,7 +53,7 @@ class Word:
 
     def under(self, rect: Rect) -> list[int]:
         """The characters of which a rectangle hides enough that they must count as hidden."""
-        if min(self.bottom, rect.bottom) - max(self.top, rect.top) < min(0.3 * self.size, 0.9 * rect.height):
+        if min(self.bottom, rect.bottom) - max(self.top, rect.top) < 0.3 * self.size:
             return []
         spans = zip(self.edges, self.edges[1:], strict=False)
         return [

@@ -11,13 +11,15 @@ from documents.engine.geometry import Rect
 from documents.engine.layers import Layers
 from documents.engine.pages import Word
 from documents.engine.pdfium import Sheet
-from documents.engine.pixels import INK_CONTRAST, Pixels, has_ink, paper, patch
+from documents.engine.pixels import Pixels, has_ink, paper, patch
 
 _SMALLEST = 2.0
+_FAINTEST = 6
+_DIGIT = re.compile(r"\d")
 
 
 def typed_words(sheet: Sheet, layers: Layers, pixels: Pixels, scale: float) -> tuple[list[Word], list[Rect]]:
-    """The visible words in reading order, and the places of those whose font does not say which letters they are."""
+    """The visible words in reading order, and the places of any others that may be showing."""
     words: list[Word] = []
     unreadable = []
     with closing(sheet.page.get_textpage()) as textpage:
@@ -26,12 +28,12 @@ def typed_words(sheet: Sheet, layers: Layers, pixels: Pixels, scale: float) -> t
             found.sort(key=lambda typed: layers.order.get(typed.owner, -1))
         for word, style, owner, mapped in found:
             shown = word.rect.unturned(word.turn, sheet.size)
-            if not style.painted or word.size < _SMALLEST or layers.hide(owner, shown):
+            area = patch(pixels, shown, scale)
+            if word.size < _SMALLEST or not has_ink(area, _FAINTEST):
                 continue
-            if not _shows(patch(pixels, shown, scale), style.colour):
-                continue
-            if not mapped or not _is_text(word.text):
-                unreadable.append(shown)
+            hidden = not style.painted or layers.hide(owner, shown) or _is_paper_coloured(area, style.colour)
+            if hidden or not mapped or not _is_text(word.text):
+                unreadable.append(shown)  # There is ink here, and it may be this word after all. OCR will say.
                 continue
             if words:
                 word.line = words[-1].line + (not _follows(words[-1], word))
@@ -54,15 +56,12 @@ def _follows(previous: Word, word: Word) -> bool:
 
 def _is_scrambled(words: list[Word]) -> bool:
     """Some fonts give wrong letters without saying so. Real words in the Latin alphabet mostly have a vowel."""
-    long = [word.text for word in words if len(word.text) > 4 and word.text.isascii()]
-    plausible = re.compile(r"\W*(?:[A-Z]?[a-z]*[aeiouy][a-z]*|[A-Z]*[AEIOU][A-Z]*[AEIOUY][A-Z]*|\d+)\b")
+    long = [word.text for word in words if len(word.text) > 4 and word.text.isascii() and not _DIGIT.search(word.text)]
+    plausible = re.compile(r"\W*(?:[A-Z]?[a-z]*[aeiouy][a-z]*|[A-Z]*[AEIOU][A-Z]*[AEIOUY][A-Z]*)\b")
     return len(long) >= 20 and sum(bool(plausible.match(text)) for text in long) < 0.3 * len(long)
 
 
-def _shows(area: Pixels, colour: tuple[int, ...] | None) -> bool:
-    if not has_ink(area):
-        return False
+def _is_paper_coloured(area: Pixels, colour: tuple[int, ...] | None) -> bool:
     if colour is None or (max(colour) < 100 and area[0, 0, 1] > 200):
-        return True
-    # Text in the paper's own colour may lie across other ink.
-    return int(np.abs(paper(area).astype(int) - colour).max()) >= INK_CONTRAST // 2
+        return False
+    return int(np.abs(paper(area).astype(int) - colour).max()) < _FAINTEST

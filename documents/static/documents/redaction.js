@@ -130,7 +130,7 @@ function place() {
   pen.placeByKeyboard();
 }
 
-wireTools(root, parts, { goTo, leaf: () => leaf }, { place }, { b: "place" });
+wireTools(root, parts, { goTo, leaf: () => leaf }, { place, signing: () => parts.release.password.focus() }, { b: "place" });
 parts.preview.addEventListener("change", draw);
 parts.find.addEventListener("submit", (event) => {
   event.preventDefault();
