@@ -49,7 +49,9 @@ def command(folder: Path) -> None:
         assert process.returncode == 0
         peaks.append(peak)
     cpu = os.times().children_user + os.times().children_system - before.children_user - before.children_system
-    report(f"redact, {PAGES} pages, with start-up", f"{PAGES / seconds:.1f} pages/s ({PAGES / cpu:.1f} by CPU time)", "15")
+    report(
+        f"redact, {PAGES} pages, with start-up", f"{PAGES / seconds:.1f} pages/s ({PAGES / cpu:.1f} by CPU time)", "15"
+    )
     growth = f"{peaks[1]:.0f} MB / {peaks[0]:.0f} MB = {peaks[1] / peaks[0]:.2f}"
     report(f"redact, memory at {PAGES} pages over {PAGES // 10}", growth, "flat")
 
@@ -70,7 +72,9 @@ def served() -> None:
         with installation.serving() as server, connected_to(installation):
             trial = Trial()
             user, content = trial.user(Role.COORDINATOR), hospital_record("bleed", pages=PAGES)
-            document = actions.upload(participant=trial.participant(), kind="notes", name="a.pdf", content=content, by=user)
+            document = actions.upload(
+                participant=trial.participant(), kind="notes", name="a.pdf", content=content, by=user
+            )
 
             def family() -> list[psutil.Process]:
                 return psutil.Process(server.pid).children(recursive=True)

@@ -1,3 +1,5 @@
+import random
+
 import pytest
 from PIL import Image
 
@@ -47,3 +49,20 @@ def test_the_limits_are_inclusive(tmp_path):
         file.truncate(MOST_BYTES + 1)
     with pytest.raises(Refusal, match="larger than 200 MB"):
         intake.inspect(path, "a.pdf")
+
+
+@pytest.mark.parametrize("kind", ["PDF", "PNG", "JPEG", "TIFF"])
+def test_a_file_with_random_damage_is_refused_or_redacted_and_nothing_else(redact, kind):
+    sound = drawn(lambda canvas: canvas.drawString(9, 9, "placebo"), pageCompression=0, invariant=1)
+    if kind != "PDF":
+        sound = saved(Image.new("L", (64, 64), 255), kind)
+    chance, refused = random.Random(3), 0
+    for _ in range(12):
+        content = bytearray(sound)
+        for _ in range(6):
+            content[chance.randrange(8, min(len(sound), 1400 if kind == "PDF" else 120))] = chance.randrange(256)
+        try:
+            assert redact(bytes(content), name=f"a.{kind}").startswith(b"%PDF")
+        except Refusal:
+            refused += 1
+    assert refused

@@ -243,3 +243,35 @@ def test_threads_take_turns_at_pdfium(tmp_path):
 
     with ThreadPoolExecutor(6) as pool:
         assert len(set(pool.map(run, range(12)))) == 1
+
+
+def test_text_that_only_seems_to_be_covered_is_still_redacted(redact):
+    def draw(canvas):
+        canvas.drawString(40, 170, NOTE[0])
+        canvas.drawString(40, 155, NOTE[1])
+        clip = canvas.beginPath()
+        clip.rect(0, 0, 20, 20)
+        canvas.clipPath(clip, stroke=0)
+        canvas.rect(0, 0, 420, 220, fill=1)
+
+    assert_redacted(redact(drawn(draw)))
+
+
+def test_a_faded_scan(redact):
+    faded = picture(lines(*NOTE)).point(lambda value: 190 + value // 4)
+    assert_redacted(redact(saved(faded, "PNG"), name="faded.png"))
+
+
+def test_a_watermark_across_a_box_does_not_widen_it(tmp_path):
+    text = "Seen with Testpatient this morning"
+
+    def draw(canvas):
+        canvas.drawString(40, 170, text)
+        canvas.rotate(30)
+        canvas.setFont("Helvetica", 60)
+        canvas.setFillGray(0.9)
+        canvas.drawString(60, 10, "COPY")
+
+    out = burnt(tmp_path, drawn(draw), [Box(around(text, "Testpatient"), Category.NAME)])
+    assert extracted(out).startswith("Seen with this morning")
+    assert (np.asarray(picture(out, dpi=72)) < 30).sum() < 1500
