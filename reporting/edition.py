@@ -1,5 +1,6 @@
 """One side of a packet in the making: the open one or the closed one."""
 
+import re
 from dataclasses import dataclass, field
 from itertools import combinations
 
@@ -74,6 +75,13 @@ class Edition:
         if self.lettered:
             return [(later, earlier) for earlier, later in combinations(self.arms, 2)]
         return [(arm, self.group(self.study.control)) for arm in self.arms if arm.code != self.study.control]
+
+    def masked(self, text: str) -> str:
+        """Free text about one participant. Under letters, a treatment's name in it would give away the key."""
+        if not self.lettered:
+            return text
+        terms = sorted(self.study.revealing_terms, key=len, reverse=True)
+        return re.sub(rf"(?<!\w)(?:{'|'.join(map(re.escape, terms))})(?!\w)", "[treatment]", text, flags=re.IGNORECASE)
 
     def population(self, code: str) -> np.ndarray:
         return self.records.once(("population", code), lambda: followup.population(self.records, code))

@@ -1,6 +1,7 @@
 """Brings frames into their declared shape, and into and out of plain JSON values."""
 
 from collections.abc import Mapping
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -17,7 +18,16 @@ def conform(given: Mapping[str, Any], schema: dict[str, Columns]) -> dict[str, p
     """Every frame of the schema, typed and sorted. Each given one is anything that `pandas.DataFrame` accepts."""
     if unknown := given.keys() - schema.keys():
         raise ValueError(f"This part of a cut has no frame named {', '.join(sorted(unknown))}.")
-    return {name: _conform(name, given.get(name), columns) for name, columns in schema.items()}
+    frames = {}
+    for name, columns in schema.items():
+        rows = given.get(name)
+        frames[name] = _empty(*columns.items()) if rows is None or not len(rows) else _conform(name, rows, columns)
+    return frames
+
+
+@cache
+def _empty(*columns: tuple[str, Kind]) -> pd.DataFrame:
+    return _conform("", None, dict(columns))
 
 
 def _conform(name: str, given: Any, columns: Columns) -> pd.DataFrame:

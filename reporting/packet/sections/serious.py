@@ -123,7 +123,14 @@ def _unblindings(edition: Edition, table: str, title: str, events: pd.DataFrame,
     positions = edition.records.positions(events["participant"])
     # A reason is free text, written by someone who was about to learn the arm.
     rows = [
-        Row([formats.day(event.date), event.participant, *arm_cell(edition, who), *[event.reason] * edition.closed])
+        Row(
+            [
+                formats.day(event.date),
+                event.participant,
+                *arm_cell(edition, who),
+                *[edition.masked(event.reason)] * edition.closed,
+            ]
+        )
         for event, who in zip(events.itertuples(), positions, strict=True)
     ]
     columns = [
@@ -209,4 +216,4 @@ def _case_rows(edition: Edition, case: Any) -> Iterator[Row]:
     )
     # A narrative is free text, and may name the treatment once somebody has been unblinded.
     if edition.closed and case.narrative.strip():
-        yield Row([case.narrative.strip()], indent=1)
+        yield Row([edition.masked(case.narrative.strip())], indent=1)

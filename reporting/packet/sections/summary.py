@@ -42,7 +42,7 @@ def blocks(edition: Edition, statements: Sequence[Statement]) -> Iterator[Block]
 
     codes = [code for code in dict.fromkeys(headline_endpoints(edition)) if code and edition.shows_outcomes]
     if codes:
-        yield _headline(edition, codes)
+        yield (_headline if len(edition.arms) * len(codes) <= 8 else _compact_headline)(edition, codes)
     drawn = [code for code in codes if edition.follow_up(code, "best_available").event.any()]
     # The page has room for the curves only while its tables and statements are short.
     if drawn and 2 * len(edition.groups) * len(codes) + 3 * len(statements) <= 46:
@@ -119,3 +119,21 @@ def _headline(edition: Edition, codes: list[str]) -> Table:
     caption = "Best available adds the reports that have no verdict yet. " * adjudicated
     caption += f"Differences are from {compared.label}, in percentage points." if compared else ""
     return Table("Primary endpoint and main harm" if len(codes) > 1 else "Main endpoint", columns, rows, caption)
+
+
+def _compact_headline(edition: Edition, codes: list[str]) -> Table:
+    """One row for each of many arms, without the differences."""
+    columns, found = [Column("")], []
+    for code in codes:
+        span = f"{endpoint_label(edition, code)} · {population_name(edition, code)}"
+        bases = {basis_name(edition, code, basis): basis for basis in ("adjudicated", "best_available")}
+        columns += [Column(title, span) for title in ("Analysed", *bases)]
+        found.append([places(edition, "outcomes", code, basis) for basis in bases.values()])
+    rows = []
+    for arm in edition.arms:
+        cells: list[Text] = [arm.label]
+        for each in found:
+            cells += [each[0](arm.code)["N"], *(risk_cell(at(arm.code)) for at in each)]
+        rows.append(Row(cells))
+    caption = "Participants with an event (%). Best available adds the reports that have no verdict yet."
+    return Table("Primary endpoint and main harm", columns, rows, caption)
