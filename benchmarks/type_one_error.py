@@ -6,6 +6,7 @@ Trials are simulated as counts or readings, and judged by the functions that pac
 import math
 from collections.abc import Callable, Iterator, Sequence
 from functools import cache
+from typing import get_args
 
 import numpy as np
 from scipy.special import ndtri
@@ -15,7 +16,7 @@ from biostat.interim.conditional_power import conditional_power, decision_band, 
 from biostat.interim.posterior import unadjusted_posterior
 from biostat.interim.toxicity import first_crossing, stopping_chance
 from biostat.interim.wins import Level, win_statistics
-from biostat.interim.z_statistics import monitoring_z
+from biostat.interim.z_statistics import Variance, monitoring_z
 from biostat.models.comparisons import t_test
 from biostat.proportions import fisher_p
 from demo.simulators import study_file
@@ -97,7 +98,8 @@ def outpatient(plan: Monitoring, random: np.random.Generator) -> Iterator[Outcom
 
 
 def inpatient(plan: Monitoring, random: np.random.Generator) -> Iterator[Outcome]:
-    assert plan.hierarchy and plan.hierarchy.bands and plan.hierarchy.largest and plan.participants
+    if not (plan.hierarchy and plan.hierarchy.bands and plan.hierarchy.largest and plan.participants):
+        raise ValueError("The study has no decision bands to simulate.")
     design, bands, largest, planned = design_of(plan), plan.hierarchy.bands, plan.hierarchy.largest, plan.participants
     critical, halfway, fixed, adaptive = design.looks[-1].efficacy, math.ceil(planned / 2), [], []
     for _ in range(TRIALS // 4):
@@ -137,17 +139,16 @@ def inpatient(plan: Monitoring, random: np.random.Generator) -> Iterator[Outcome
 def sequential(plan: Monitoring, random: np.random.Generator) -> Iterator[Outcome]:
     controls = np.outer([1, 2, 3], [18, 9])
     risks = np.array([0.46, 0.28])
-    arms = zip(_counts(random, 2 * controls, risks), _counts(random, controls, risks), strict=True)
-    z = np.array(
-        [
+    treated, control = _counts(random, 2 * controls, risks), _counts(random, controls, risks)
+    for variance in get_args(Variance):
+        z = [
             [
-                monitoring_z(a, 2 * n, b, n, variance=plan.variance, good=True) or 0
+                monitoring_z(a, 2 * n, b, n, variance=variance, good=True) or 0
                 for a, b, n in zip(*arm, controls, strict=True)
             ]
-            for arm in arms
+            for arm in zip(treated, control, strict=True)
         ]
-    )
-    yield "stratified unpooled Z, futility ignored", _claims(design_of(plan).looks, z), plan.alpha
+        yield f"stratified {variance} Z, futility ignored", _claims(design_of(plan).looks, np.array(z)), plan.alpha
     for rule in plan.toxicity.values():
         boundary = toxicity_boundary(rule)
         stops = [bool(first_crossing(boundary, row)) for row in random.random((TRIALS, len(boundary))) < rule.rate]

@@ -4,6 +4,7 @@ Every function gives a matrix of participants by days, from day 0. Time is in da
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -28,23 +29,23 @@ class Records:
         order = order[np.isfinite(values[order]) & (times[order] < last_day + 1)]
         return cls(people[order], times[order], values[order], participants, last_day)
 
-    @property
+    @cached_property
     def day(self) -> NDArray[np.intp]:
         return np.maximum(np.floor(self.time), 0).astype(np.intp)
 
-    @property
+    @cached_property
     def first(self) -> NDArray[np.bool_]:
         return np.diff(self.who, prepend=-1) != 0
 
     def daily_sum(self, amounts: ArrayLike) -> Floats:
-        table = np.zeros((self.participants, self.last_day + 1))
-        np.add.at(table, (self.who, self.day), amounts)
-        return table
+        shape = self.participants, self.last_day + 1
+        weights = np.broadcast_to(np.asarray(amounts, float), self.who.shape)
+        return np.bincount(self.who * shape[1] + self.day, weights, shape[0] * shape[1]).astype(float).reshape(shape)
 
     def unknown_until_read(self, standing: Floats) -> Floats:
         return np.where(self.daily_sum(1).cumsum(axis=1) > 0, standing, np.nan)
 
-    @property
+    @cached_property
     def baseline(self) -> NDArray[np.intp]:
         """For each record, where its participant's baseline is: the last reading before day 0, or else the first."""
         first = np.flatnonzero(self.first)[np.cumsum(self.first) - 1]

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]
-Flags = NDArray[np.bool_]
+Bits = NDArray[np.uint8]
 
 BLOCK = 400_000  # Pairs compared at a time: few enough to stay in the processor's cache.
 EXACT_BOOTSTRAP_PAIRS = 1_000_000
@@ -63,7 +63,7 @@ def _blocks(rows: Indices, columns: Indices, followed: Indices) -> Iterator[tupl
         split = int(np.searchsorted(theirs, day))
         for across in (slice(0, split), slice(split, len(columns))):
             if width := across.stop - across.start:
-                height = max(BLOCK // width, 1)
+                height = min(max(BLOCK // width, 1), 255)  # So that a column's count fits in a byte.
                 for start in range(first, first + count, height):
                     yield slice(start, min(start + height, first + count)), across, np.minimum(theirs[across], day)
 
@@ -79,13 +79,15 @@ class _Stratum:
         self.matrix = np.zeros((2, *self.shape)) if self.pairs <= EXACT_BOOTSTRAP_PAIRS else None
         for down, across, days in _blocks(rows, columns, followed):
             for side, decided in enumerate(self._compare(levels, rows[down], columns[across], days)):
-                self.by_row[side, down] += [np.count_nonzero(row) for row in decided]
-                self.by_column[side, across] += decided.view(np.uint8).sum(axis=0, dtype=np.int32)
+                self.by_row[side, down] += np.bitwise_count(decided).sum(axis=1, dtype=np.uint32)
+                pairs = np.unpackbits(decided, axis=1, count=len(days))
+                self.by_column[side, across] += pairs.sum(axis=0, dtype=np.uint8)
                 if self.matrix is not None:
-                    self.matrix[side, down, across] = decided
+                    self.matrix[side, down, across] = pairs
 
-    def _compare(self, levels: Sequence[Level], rows: Indices, columns: Indices, days: Indices) -> list[Flags]:
-        undecided = np.ones((len(rows), len(columns)), dtype=bool)
+    def _compare(self, levels: Sequence[Level], rows: Indices, columns: Indices, days: Indices) -> list[Bits]:
+        """Which pairs were won, and which lost, eight to a byte."""
+        undecided = np.full((len(rows), math.ceil(len(columns) / 8)), 0xFF, dtype=np.uint8)
         outcomes = [np.zeros_like(undecided), np.zeros_like(undecided)]
         for index, level in enumerate(levels):
             theirs = level.standing[columns, days]
@@ -94,13 +96,13 @@ class _Stratum:
             else:
                 ours = level.standing[rows].take(days, axis=1)
             lead = level.margin + 1e-9  # Sums that differ by rounding alone are ties.
-            for side, decided in enumerate((ours > theirs + lead, ours < theirs - lead)):
-                decided &= undecided
+            for side, ahead in enumerate((ours > theirs + lead, ours < theirs - lead)):
+                decided = np.packbits(ahead, axis=1) & undecided
                 undecided ^= decided
                 outcomes[side] |= decided
-                self.by_level[side, index] += np.count_nonzero(decided)
+                self.by_level[side, index] += np.bitwise_count(decided).sum(dtype=np.uint32)
             if level.final:
-                undecided[np.isfinite(ours).any(axis=1)] &= ~np.isfinite(theirs)
+                undecided[np.isfinite(ours).any(axis=1)] &= np.packbits(~np.isfinite(theirs))
         return outcomes
 
     @property
