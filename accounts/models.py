@@ -1,8 +1,9 @@
 from datetime import timedelta
-from typing import ClassVar
+from typing import Any, ClassVar
 
 from django.conf import settings
 from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
+from django.core.exceptions import PermissionDenied
 from django.db import models
 from django.db.models.functions import Lower
 from django.utils import timezone
@@ -42,6 +43,11 @@ class User(AbstractBaseUser):
 
     def __str__(self) -> str:
         return self.name
+
+    def save(self, *arguments: Any, **options: Any) -> None:
+        if self.is_demo and settings.PRODUCTION:
+            raise PermissionDenied("A demo account cannot exist in production.")
+        super().save(*arguments, **options)
 
     @property
     def password_expired(self) -> bool:

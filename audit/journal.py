@@ -110,6 +110,10 @@ def record_account_event(name: str, by: Actor, subject: Model | None, reason: st
         record(None, name, by=by, subject=subject, after=details, reason=reason)
 
 
+def happened(study: Coded, name: str, subject: Model) -> bool:
+    return Entry.objects.filter(study=study.code, name=name, subject=reference(subject)).exists()
+
+
 def assign(row: Model, **values: Any) -> tuple[dict[str, Any], dict[str, Any]]:
     """Set a row's fields, and return those that changed, before and after."""
     before = {field: getattr(row, field) for field, value in values.items() if getattr(row, field) != value}

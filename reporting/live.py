@@ -11,12 +11,24 @@ from reporting.packet.sections.effects import comparison_table
 from reporting.packet.sections.outcomes import endpoints_on, outcome_blocks
 from reporting.records import BASES
 from reporting.results import Results
+from trials.definition import StudyDefinition
 
 
 class LiveTables(NamedTuple):
     sections: list[Section]
     """One for each basis, keyed by it. None if the cut is open and the study withholds pooled outcomes."""
     results: Results
+
+
+def frames_needed(study: StudyDefinition) -> set[str]:
+    """As few as give the same tables as a whole cut, since this runs after every verdict."""
+    populations = [study.all_populations[endpoint.population] for endpoint in study.endpoints.values()]
+    needed = {"participants", "cases", "sae_cases", "adverse_events"}
+    if any(population.where for population in populations):
+        needed.add("baseline")
+    if any(population.contacted or population.adherence for population in populations):
+        needed.add("visits")
+    return needed
 
 
 def outcome_tables(cut: Cut) -> LiveTables:

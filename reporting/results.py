@@ -109,8 +109,13 @@ class Results:
 
     def behind(self, line: int) -> Behind:
         """Who is counted in a row. Raises KeyError for a row that is not a count."""
+        who, cases = self.counted(line)
+        return Behind(sorted(set(self._participants[who])), cases)
+
+    def counted(self, line: int) -> tuple[np.ndarray, list[str]]:
+        """The same, with the participants as a mask or as positions."""
         who, cases = self._behind[line]
-        return Behind(sorted(set(self._participants[who])), sorted(set(cases())) if cases else [])
+        return who, sorted(set(cases())) if cases else []
 
     def to_csv(self) -> bytes:
         out = io.StringIO()

@@ -1,6 +1,7 @@
 """The base of every console command."""
 
 import json
+from contextlib import nullcontext
 from typing import Any
 
 from django.core.exceptions import PermissionDenied
@@ -31,6 +32,8 @@ class OperatorCommand(BaseCommand):
         "--version",
     }
     needs_database = True
+    # False for a command that starts a worker, which then delivers them.
+    delivers_events = True
 
     def run(self, *arguments: Any, **options: Any) -> None:
         raise NotImplementedError
@@ -39,7 +42,7 @@ class OperatorCommand(BaseCommand):
         try:
             if self.needs_database:
                 ensure_database()
-            with delivery.inline():
+            with delivery.inline() if self.delivers_events else nullcontext():
                 self.run(*arguments, **options)
         except (BadInput, Refused, PermissionDenied, WrongKey, Tampered) as error:
             raise CommandError(str(error)) from None

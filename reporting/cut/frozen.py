@@ -79,6 +79,12 @@ class Cut:
     def __getitem__(self, name: str) -> pd.DataFrame:
         return self.frames[name]
 
+    def frozen_on(self, moment: datetime) -> "Cut":
+        """The same records under the time at which they were first frozen."""
+        earlier = copy(self)
+        object.__setattr__(earlier, "frozen_at", moment.astimezone(self.study.zone))
+        return earlier
+
     def without_arms(self) -> "Cut":
         """The same cut with no closed part. The open packet is built from this."""
         blind = copy(self)

@@ -29,6 +29,7 @@ DEFINITION = {
         "pe": {"name": "Pulmonary embolism"},
         "death": {"name": "Death"},
     },
+    "packets": {"monthly": False, "quarterly": False},
     "endpoints": {
         "CE30": {"name": "Clot or death by day 30", "role": "primary", "events": ["dvt", "pe", "death"], "days": 30}
     },

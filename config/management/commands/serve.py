@@ -1,16 +1,24 @@
 from argparse import ArgumentParser
 from typing import Any
 
+from django.db import connection
+
+from accounts.checks import demo_accounts_in_production
 from config.supervisor import Supervisor, listen
 from trials.commands import OperatorCommand
+from trials.problems import Refused
 
 
 class Command(OperatorCommand):
     help = "Run the web server, a worker and the scheduler together."
+    delivers_events = False
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("--port", type=int, default=8000)
         parser.add_argument("--host", default="127.0.0.1", help="the address to listen on (default: loopback)")
 
     def run(self, *, host: str, port: int, **options: Any) -> None:
+        if faults := demo_accounts_in_production(databases=["default"]):
+            raise Refused(faults[0].msg)
+        connection.close()
         Supervisor(listen(host, port)).run(lambda url: self.say(f"Trialwarden is ready at {url}"))

@@ -1,0 +1,12 @@
+from typing import Any
+
+from django.conf import settings
+from django.core.checks import Error
+
+from accounts.models import User
+
+
+def demo_accounts_in_production(databases: Any = None, **options: Any) -> list[Error]:
+    if settings.PRODUCTION and databases and User.objects.filter(is_demo=True).exists():
+        return [Error("This database holds demo accounts. Production needs one of its own.", id="accounts.E001")]
+    return []

@@ -1,0 +1,63 @@
+from collections.abc import Iterator
+from datetime import timedelta
+
+from django.utils import timezone
+
+from reporting import permissions
+from reporting.selectors import packets as selectors
+from trials.access import Access
+from trials.navigation import ITEMS_SHOWN, Link, WorkItem, Worklist
+
+LINKS = [
+    Link("Board", "Live outcomes", "reporting:live", permissions.READ_CLOSED),
+    Link("Board", "Packets", "reporting:packets", permissions.READ_OPEN),
+    Link("Board", "Board meetings", "reporting:meetings", permissions.READ_OPEN),
+    Link("Board", "Readiness", "reporting:readiness", permissions.LOCK),
+    Link("Board", "Database lock", "reporting:lock", permissions.LOCK),
+]
+RELEASE_DAYS = 5
+
+
+def worklists(access: Access) -> Iterator[Worklist]:
+    if not access.may(permissions.READ_OPEN):
+        return
+    study, packets = access.study, selectors.packets(access).filter(set_aside="")
+    url = study.url("reporting:packets")
+    if access.may(permissions.MAKE_PACKETS):
+        waiting = packets.filter(release=None).order_by("number")
+        items = [
+            WorkItem(
+                str(one),
+                one.get_absolute_url(),
+                one.state[0],
+                timezone.localdate(one.asked_at) + timedelta(RELEASE_DAYS),
+            )
+            for one in waiting[:ITEMS_SHOWN]
+        ]
+        yield Worklist("Packets to review", items, waiting.count(), url, "The schedule makes the next one.", rank=10)
+    if access.may(permissions.KEEP_MINUTES):
+        unsigned = selectors.meetings(access).filter(signature=None).order_by("date")
+        items = [
+            WorkItem(
+                str(one),
+                one.get_absolute_url(),
+                "Read the agenda" if one.date > study.today() else "Minutes and recommendation to sign",
+                one.date,
+            )
+            for one in unsigned[:ITEMS_SHOWN]
+        ]
+        yield Worklist(
+            "Board meetings", items, unsigned.count(), study.url("reporting:meetings"), "None is planned.", 30
+        )
+    latest = packets.exclude(release=None)[:3]
+    items = [
+        WorkItem(str(one), one.get_absolute_url(), f"Released by {one.release.name}") for one in latest if one.release
+    ]
+    yield Worklist(
+        "Latest packets",
+        items,
+        0,
+        url,
+        "You are told when the statistician releases one.",
+        20 if access.unblinded else 90,
+    )

@@ -1,0 +1,24 @@
+from django.urls import path
+
+from reporting.views import live, lock, meetings, packets
+
+app_name = "reporting"
+urlpatterns = [
+    path("outcomes/", live.live, name="live"),
+    path("outcomes/counts/<str:stamp>/", live.counts, name="live_counts"),
+    path("packets/", packets.packets, name="packets"),
+    path("packets/ask/", packets.ask, name="ask"),
+    path("packets/<int:packet_id>/", packets.packet, name="packet"),
+    path("packets/<int:packet_id>/set-aside/", packets.set_aside, name="set_aside"),
+    path("packets/<int:packet_id>/open/", packets.read_open, name="read_open"),
+    path("packets/<int:packet_id>/closed/", packets.read_closed, name="read_closed"),
+    path("packets/<int:packet_id>/counts/", packets.counts, name="counts"),
+    path("packets/<int:packet_id>/files/<str:file_name>", packets.download, name="download"),
+    path("board-meetings/", meetings.meetings, name="meetings"),
+    path("board-meetings/plan/", meetings.plan, name="plan_meeting"),
+    path("board-meetings/<int:board_meeting_id>/", meetings.meeting, name="meeting"),
+    path("board-meetings/<int:board_meeting_id>/change/", meetings.change, name="change_meeting"),
+    path("board-meetings/<int:board_meeting_id>/minutes/", meetings.minutes, name="minutes"),
+    path("readiness/", lock.readiness, name="readiness"),
+    path("lock/", lock.lock, name="lock"),
+]
