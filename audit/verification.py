@@ -6,7 +6,7 @@ from typing import Any
 
 from django.core.files.storage import default_storage
 
-from audit import anchors, events, files, journal, keys, signatures
+from audit import anchors, events, files, journal, keys, rooms, signatures
 from audit.encoding import canonical, reference
 from audit.models import Chain, Entry, Signature, StoredFile
 from audit.snapshots import snapshot
@@ -54,6 +54,7 @@ def verify() -> Report:
         whole = not report.faults
         _check_signatures(report, promised, whole)
         _check_files(report, promised, whole)
+        report.faults += [fault for faults in rooms.offered("verification", "faults") for fault in faults()]
     return report
 
 

@@ -21,6 +21,7 @@ from safety.models import Obligation, SafetyCase, Submission
 from safety.reports.facts import CaseReport, Recipient
 from safety.selectors import reports, rules
 from trials.access import require
+from trials.definition.protocol import Arm
 from trials.definition.safety import ReportRecipient
 from trials.problems import Refused
 
@@ -29,7 +30,6 @@ class Folder:
     """The blinded side. Nothing in it depends on what the desk has done."""
 
     closed = False
-    permission = permissions.SEND_REPORTS
 
     def __init__(self, case: SafetyCase) -> None:
         self.case, self.study = case, case.study
@@ -72,6 +72,24 @@ class Folder:
         ranked = sorted(regulatory, key=lambda one: (bool(one.settled_at), self.recipient(one.rule).e2b != "fda"))
         return ranked[0].rule if ranked else None
 
+    def formats(self, rule: str) -> list[str]:
+        """The recipient's own first."""
+        if self.rulebook.rules[rule].letter:
+            return ["letter"]
+        forms = ["cioms", "medwatch", "e2b", *(() if self.closed else ("letter",))]
+        return sorted(forms, key=lambda form: form != self.recipient(rule).format)
+
+    @property
+    def unblinding(self) -> dict[str, Any] | None:
+        return None
+
+    def arm(self, by: Actor) -> Arm | None:
+        """Read from the vault each time, and only once the case has been unblinded."""
+        if not self.unblinding:
+            return None
+        code = vault.read_arm(participant=self.case.participant, by=by, purpose=f"Safety case {self.case.code}")
+        return self.study.definition.arms[code]
+
     def recipient(self, rule: str) -> ReportRecipient:
         return rules.recipient(self.study, self.rulebook.rules[rule])
 
@@ -113,7 +131,6 @@ class DeskFolder(Folder):
     """The unblinded side: the regulatory reports of a case that is at the desk."""
 
     closed = True
-    permission = permissions.WORK_DESK
 
     def __init__(self, case: SafetyCase, ledger: Ledger) -> None:
         super().__init__(case)

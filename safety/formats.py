@@ -1,6 +1,9 @@
 """The formats in which a report can go. The renderers load ReportLab or lxml, and so are imported late."""
 
-from safety.reports.facts import CaseReport, Gap, Recipient
+from dataclasses import replace
+from typing import Any
+
+from safety.reports.facts import CaseReport, Gap, Recipient, Signature
 
 FORMATS = {"cioms": "CIOMS I", "medwatch": "MedWatch 3500A", "e2b": "E2B(R3) XML", "letter": "Letter"}
 
@@ -23,6 +26,19 @@ def gaps(report: CaseReport, form: str) -> list[Gap]:
     if form == "letter":
         return [Gap("", gap.message, gap.blocking) for gap in checks.gaps(report, "cioms")]
     return checks.gaps(report, form)  # type: ignore[arg-type]
+
+
+def countersigned(report: CaseReport, signature: Signature) -> CaseReport:
+    return replace(report, signatures=(*report.signatures, signature))
+
+
+def transmission(report: CaseReport, form: str) -> dict[str, Any]:
+    """What ties an acknowledgement, and every later report, to this one."""
+    if form != "e2b":
+        return {}
+    from safety.reports.e2b import batch_id, case_id
+
+    return {"worldwide_id": case_id(report), "batch_id": batch_id(report)}
 
 
 def file_name(report: CaseReport, form: str) -> str:

@@ -1,9 +1,43 @@
+from datetime import date
+
 from audit.events import Event, subscriber
-from trials.models import Study
+from safety.actions import clocks, liver, referrals
+from safety.selectors import rules
+from trials.models import Participant, Study
 
 
 @subscriber("study.amended")
 def follow_amendment(event: Event) -> None:
-    from safety.actions.clocks import follow_amendments
+    clocks.follow_amendments(Study.objects.get(code=event.study))
 
-    follow_amendments(Study.objects.get(code=event.study))
+
+@subscriber("import.finished", "study.amended", coalesce=True)
+def screen_new_values(event: Event) -> None:
+    liver.screen_study(Study.objects.get(code=event.study))
+
+
+@subscriber("adjudication.serious_event_named")
+def file_serious_event(event: Event) -> None:
+    told = event.after
+    participant = Participant.objects.get(pk=told["participant_id"])
+    calendar, day = rules.calendar(participant.study), date.fromisoformat(told["received"])
+    referrals.take_serious_event(
+        participant=participant,
+        sae_cases=told.get("sae_cases", ()),
+        suspected_event=told["case_id"],
+        term=told["term"],
+        onset=told["onset"] or "",
+        criteria=told["criteria"],
+        related=told["related"],
+        received=calendar.start_of(day) if day < calendar.day_of(event.at) else event.at,
+    )
+
+
+@subscriber("adjudication.verdict_signed", "adjudication.verdict_restated")
+def hear_verdict(event: Event) -> None:
+    referrals.take_verdict(
+        participant=Participant.objects.get(pk=event.after["participant_id"]),
+        suspected_event=event.after["case_id"],
+        sae_cases=event.after.get("sae_cases") or (),
+        key=str(event.sequence),
+    )

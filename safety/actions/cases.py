@@ -17,7 +17,9 @@ from safety.facts import SPONSOR_FACTS, Facts, exempt_terms, title
 from safety.models import AdverseEvent, CaseVersion, LiverAlert, SafetyCase
 from safety.models.cases import receipts
 from safety.review.contradictions import Contradiction, contradictions, unknown_codes
+from safety.review.expectedness import outgrown, propose
 from trials.access import authorize, require
+from trials.definition.safety import SafetyPlan
 from trials.models import Participant
 from trials.problems import Refused
 from trials.roles import Permission
@@ -105,9 +107,11 @@ def follow_up(
     versions = list(case.versions.all())
     last_news = next(one.number for one in reversed(versions) if not one.correction)
     last_receipt = receipts(versions)[last_news]
-    version = _checked(case, current.content, changes, received or (last_receipt if correction else None), user)
+    # When the site learned of the last news says nothing about this news.
+    base = {name: value for name, value in current.content.items() if correction or name != "site_aware"}
+    version = _checked(case, base, changes, received or (last_receipt if correction else None), user)
     version.reason, version.correction = reason.strip(), correction
-    before, after = current.facts, version.facts
+    before, after = Facts(**base), version.facts
     restated = correction and version.received != last_receipt
     if before == after and not restated:
         raise Refused("Nothing has changed, so there is no new version to sign.")
@@ -179,7 +183,8 @@ def _checked(
     changed = {name for name in base | content if base.get(name) != content.get(name)}
     # A code that the study has since dropped may stay as it is.
     found = [wrong for wrong in unknown_codes(facts, plan) if wrong.fact in changed]
-    found += contradictions(facts, received.astimezone(study.zone).date())
+    received_on = received.astimezone(study.zone).date()
+    found += contradictions(facts, received_on)
     if facts.site_aware and facts.site_aware > received and "site_aware" in changed:
         found.append(Contradiction("site_aware", "This is later than the receipt of the report."))
     if found:
@@ -188,11 +193,23 @@ def _checked(
         require(by, permissions.ASSESS, study, case.participant)
     if changed & {"investigator_causality", "investigator_related"}:
         require(by, permissions.JUDGE_CAUSALITY, study, case.participant)
+    facts = graded(facts, plan, changed)
+    if "expected" in changed:
+        edition = "" if facts.expected is None else propose(facts, plan, received_on).version
+        facts = facts.model_copy(update={"reference_version": edition})
+    elif base and outgrown(Facts(**base), facts, plan, received_on):
+        facts = facts.model_copy(update={"expected": None, "reference_version": ""})
+    return CaseVersion(received=received, content=facts.stored())
+
+
+def graded(facts: Facts, plan: SafetyPlan, changed: set[str]) -> Facts:
+    """With each causality grade reduced to related or not."""
+    answers = {}
     for side in ("investigator", "sponsor"):
-        grade = plan.causality.get(content.get(f"{side}_causality", ""))
-        if grade or f"{side}_causality" in changed:
-            content[f"{side}_related"] = grade.related if grade else None
-    return CaseVersion(received=received, content=Facts(**content).stored())
+        grade = plan.causality.get(getattr(facts, f"{side}_causality"))
+        if changed & {f"{side}_causality", f"{side}_related"} and (grade or f"{side}_causality" in changed):
+            answers[f"{side}_related"] = grade.related if grade else None
+    return facts.model_copy(update=answers)
 
 
 def _add(case: SafetyCase, version: CaseVersion, signer: Signer | None, previous: CaseVersion | None = None) -> None:

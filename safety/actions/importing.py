@@ -239,7 +239,8 @@ def import_submissions(
         else:
             plain.append(submission)
         name = "safety.source_changed" if key in known else "safety.submission_imported"
-        told = {"rule": submission.rule, "sent": submission.at, "missing_from_source": missing}
+        told = {"submission": submission.pk, "rule": submission.rule, "state": submission.state, "at": submission.at}
+        told["missing_from_source"] = missing
         changes[sealed].append(journal.Change(name, case, after=told))
         touched[case.pk] = case
     flagged = {"update_conflicts": True, "update_fields": ["missing_from_source"], "unique_fields": ["id"]}

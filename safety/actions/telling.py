@@ -3,7 +3,8 @@
 from accounts.actors import Actor
 from accounts.models import User
 from safety import permissions
-from safety.models import CaseVersion, SafetyCase
+from safety.models import CaseVersion, SafetyCase, Submission
+from safety.selectors.rules import rulebook
 from trials.models import Study
 from trials.notices import notify
 from trials.roles import Role
@@ -30,6 +31,12 @@ def site_staff(case: SafetyCase) -> list[User]:
     """Those who answer for the participant's site, or the coordinators if the site has no account."""
     at_site = holders(case.study, Role.SITE, site_id=case.participant.site_id)
     return list(at_site) or list(holders(case.study, Role.COORDINATOR)) or officers(case.study)
+
+
+def letter_sent(study: Study, submission: Submission) -> None:
+    if submission.format == "letter" and submission.stands and rulebook(study).rules[submission.rule].letter:
+        subject, link = "There is a new safety letter for investigators", study.url("safety:letters")
+        notify(study, holders(study, Role.SITE_PHYSICIAN), subject=subject, link=link, key=f"letter:{submission.pk}")
 
 
 def new_version(version: CaseVersion, by: Actor) -> None:

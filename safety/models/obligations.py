@@ -2,6 +2,7 @@
 
 import uuid
 from datetime import datetime
+from typing import Any
 
 from django.conf import settings
 from django.db import models
@@ -9,6 +10,10 @@ from django.db import models
 from audit.models import Signature
 from safety.models.cases import SafetyCase
 from trials.models import Imported, Study
+
+
+def signature_from(manifest: dict[str, Any]) -> Signature:
+    return Signature(**manifest | {"at": datetime.fromisoformat(manifest["at"])})
 
 
 class ClockBasis(models.Model):
@@ -84,7 +89,8 @@ class Submission(Imported):
     state = models.CharField(max_length=12, choices=State.choices)
     made = models.DateTimeField()
     author = models.CharField(max_length=200)
-    signature = models.JSONField(null=True)
+    # Manifests, since a signature at the desk has no row.
+    signatures = models.JSONField(default=list)
     # When it was sent, or the obligation was closed.
     at = models.DateTimeField(null=True)
     day_only = models.BooleanField(default=False)
@@ -122,9 +128,8 @@ class Submission(Imported):
         return self.state == self.State.SENT and self.accepted is not False
 
     @property
-    def signed(self) -> Signature | None:
-        manifest = self.signature
-        return Signature(**manifest | {"at": datetime.fromisoformat(manifest["at"])}) if manifest else None
+    def signed(self) -> list[Signature]:
+        return [signature_from(manifest) for manifest in self.signatures]
 
 
 class CalendarFeed(models.Model):

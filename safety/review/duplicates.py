@@ -23,5 +23,16 @@ def resemblance(one: Facts, other: Facts) -> str:
     return ""
 
 
+def same_occurrence(one: Facts, other: Facts) -> bool:
+    """Sure enough to join two reports without asking: both a death, the same day of onset, or like terms days apart."""
+    if "death" in one.seriousness & other.seriousness:
+        return True
+    first, second = one.day("onset"), other.day("onset")
+    near = bool(
+        first and second and first.complete and second.complete and abs(first.earliest - second.earliest) <= _NEAR
+    )
+    return near and (first == second or any(_alike(name, theirs) for name in one.names for theirs in other.names))
+
+
 def _alike(one: str, other: str) -> bool:
     return one in other or other in one or SequenceMatcher(None, one, other).ratio() >= 0.8

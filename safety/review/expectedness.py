@@ -28,6 +28,13 @@ def propose(facts: Facts, plan: SafetyPlan, received: date) -> Proposal:
     return next((proposal for proposal in proposals if not proposal.expected), proposals[0])
 
 
+def outgrown(before: Facts, after: Facts, plan: SafetyPlan, received: date) -> bool:
+    """Whether news has overtaken an assessment of 'expected', which must then be made again."""
+    graver = (after.seriousness - before.seriousness) & {"death", "life_threatening"}
+    renamed = after.diagnosis not in ("", before.diagnosis)
+    return bool(after.expected and (renamed or (graver and not propose(after, plan, received).expected)))
+
+
 def _judge(facts: Facts, edition: ReferenceInformation) -> Proposal:
     def lists(*terms: str) -> bool:
         return bool(facts.names & {term.casefold() for term in terms})

@@ -156,7 +156,10 @@ def _differences(ours: OurCase, theirs: TheirCase) -> Iterator[str]:
         yield f"Participant: ours {ours.participant}, theirs {theirs.participant}."
     if theirs.term and fold(theirs.term) not in map(fold, _names(ours)):
         yield f"Event: ours {facts.term}, theirs {theirs.term}."
-    for label, our_day, their_day in (("Onset", facts.day("onset"), theirs.onset), ("Death", facts.day("died"), theirs.died)):
+    for label, our_day, their_day in (
+        ("Onset", facts.day("onset"), theirs.onset),
+        ("Death", facts.day("died"), theirs.died),
+    ):
         if their_day and (not our_day or our_day.before(their_day) or their_day.before(our_day)):
             yield f"{label}: ours {our_day.display() if our_day else 'not recorded'}, theirs {their_day.display()}."
     if theirs.outcome and _OUTCOMES.get(fold(theirs.outcome), fold(theirs.outcome)) != (facts.outcome or "unknown"):
