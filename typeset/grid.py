@@ -99,9 +99,11 @@ class Grid:
     def parts(self) -> list["Grid"]:
         """The table itself if it fits, or else tables that each repeat its first column."""
         count = len(self.columns)
-        if sum(need.stacked for need in self.needs) <= self.width or count < 3:
-            return [self]
         spans = [column.span for column in self.columns]
+        # Wide sets of columns read better one under the other than squeezed side by side.
+        squeezed = self.stacked and count > 9 and all(spans[1:]) and len(set(spans[1:])) > 1
+        if count < 3 or (sum(need.stacked for need in self.needs) <= self.width and not squeezed):
+            return [self]
         breaks = [index for index in range(2, count) if spans[index] != spans[index - 1]] or list(range(2, count))
         middle = min(breaks, key=lambda index: abs(index - (count + 1) / 2))
         halves = []
@@ -112,7 +114,11 @@ class Grid:
 
     def header(self) -> Band:
         titles = [
-            lettering.shorten(column.title, width - GAP + 1, SIZE, STRONG, 8)
+            [
+                line
+                for part in column.title.split("\n")
+                for line in lettering.shorten(part, width - GAP + 1, SIZE, STRONG, 8)
+            ]
             for column, width in zip(self.columns, self.widths, strict=True)
         ]
         spans = []

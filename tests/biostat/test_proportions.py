@@ -1,4 +1,5 @@
 import math
+import statistics
 
 import numpy as np
 import pytest
@@ -68,7 +69,7 @@ def test_quantiles_agree_with_numpy(values):
     found = describe(np.array([*values, np.nan]))
     expected = np.quantile(values, [0, 0.25, 0.5, 0.75, 1], method="averaged_inverted_cdf")
     assert [found[name] for name in ("min", "q1", "median", "q3", "max")] == pytest.approx(expected)
-    assert found["sd"] == pytest.approx(stats.tstd(values))
+    assert found["sd"] == pytest.approx(statistics.stdev(values))
 
 
 def test_decimals_are_read_from_the_data():

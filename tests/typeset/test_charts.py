@@ -83,11 +83,8 @@ def test_arms_differ_without_colour():
 def test_an_axis_covers_its_data(values, log):
     axis = Axis(log=log).fitted([values])
     assert axis.low < axis.high
-    assert all(
-        axis.low - 1e-6 * abs(axis.low) - 1e-9 <= value <= axis.high + 1e-6 * abs(axis.high) + 1e-9
-        for value in values
-        if value > 0 or not log
-    )
+    invisible = 1e-8 * (axis.high - axis.low)
+    assert all(axis.low - invisible <= value <= axis.high + invisible for value in values if value > 0 or not log)
     assert 2 <= len(axis.ticks) <= 20
 
 

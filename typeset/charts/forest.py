@@ -68,7 +68,14 @@ class Forest(Chart):
         for index, title in enumerate(self.columns):
             cells = (lettering.widest(str(row.cells[index]), SIZE) for row in self.rows if row.cells)
             word = max((lettering.width(word, SIZE, STRONG) for word in str(title).split()), default=0)
-            widths.append(max(min(max(word, lettering.widest(str(title), SIZE, STRONG) * 0.6), 62), 8, *cells) + 9)
+            widths.append(
+                max(
+                    min(max(word, lettering.widest(str(title), SIZE, STRONG) * (1 if "\n" in str(title) else 0.6)), 62),
+                    8,
+                    *cells,
+                )
+                + 9
+            )
         return [width * min(1, room / sum(widths)) for width in widths]
 
     def draw(self, width: float) -> Drawing:

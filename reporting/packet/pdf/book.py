@@ -1,11 +1,12 @@
 """The cover, the contents, and what every page carries."""
 
 import io
+from dataclasses import replace
 
 from reportlab.lib.pagesizes import A4, LETTER
 
 from reporting import formats
-from reporting.packet.document import Document
+from reporting.packet.document import Document, Figure
 from reporting.packet.pdf.blocks import SMALL, Setter
 from typeset import lettering, stamp
 from typeset.pages import Pen, paginate
@@ -27,6 +28,12 @@ def render_pdf(document: Document) -> bytes:
     width, room = size[0] - 2 * MARGIN, size[1] - TOP - BOTTOM
     setter = Setter(width, room, document.sections)
     sections = [setter.section(section) for section in document.sections if not section.withheld]
+    if len(paginate(sections[0], room)) > 1:
+        # The first page must stay one page, and its curves are drawn again further on.
+        first = document.sections[0]
+        sections[0] = setter.section(
+            replace(first, blocks=[block for block in first.blocks if not isinstance(block, Figure)])
+        )
     for bands in sections[1:2]:
         bands[0].new_page = True
     pages = paginate([band for bands in sections for band in bands], room)

@@ -21,6 +21,7 @@ from reporting.packet.sections.outcomes import (
     mark,
     population_name,
 )
+from reporting.records import BASES
 from reporting.results import Place
 from reporting.variables import MOST_LEVELS, subgroup_levels
 from typeset.charts import Axis, Curves, Forest, ForestRow, Series
@@ -37,11 +38,14 @@ def blocks(edition: Edition) -> Iterator[Block]:
     if not codes or not edition.comparisons:
         yield Paragraph("A single arm has no comparison." if codes else NO_ENDPOINTS, "note")
         return
+    if not any(edition.follow_up(code, basis).event.any() for code in codes for basis in BASES[1:]):
+        yield Paragraph("No event counts towards an endpoint yet, so there is nothing to compare.", "note")
+        return
     primary, harm = headline_endpoints(edition)
     if primary and harm and primary != harm:
         yield from _benefit_and_harm(edition, primary, harm)
     yield _differences(edition, codes)
-    yield comparison_table(edition, codes, ["adjudicated", "best_available", "sensitivity"])
+    yield comparison_table(edition, codes, BASES[1:])
     code = primary or codes[0]
     if not edition.study.subgroups:
         yield Paragraph("The study file names no subgroups.", "note")

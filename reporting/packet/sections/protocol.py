@@ -132,6 +132,7 @@ def _consort(edition: Edition) -> Flow:
     records, randomized = edition.records, edition.population("itt")
 
     def line(label: str, who: np.ndarray, group: Group = edition.pooled, row: str = "") -> tuple[str, Value]:
+        edition.results.at("flow", row or label).count("n", who)
         among = who & group.members if who.dtype == bool else who
         return label, edition.results.at("flow", row or label, arm=group.code).count("n", among)
 

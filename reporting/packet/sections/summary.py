@@ -42,10 +42,9 @@ def blocks(edition: Edition, statements: Sequence[Statement]) -> Iterator[Block]
 
     codes = [code for code in dict.fromkeys(headline_endpoints(edition)) if code and edition.shows_outcomes]
     if codes:
-        yield (_headline if len(edition.arms) * len(codes) <= 8 else _compact_headline)(edition, codes)
+        yield (_headline if len(edition.arms) * len(codes) <= 6 else _compact_headline)(edition, codes)
     drawn = [code for code in codes if edition.follow_up(code, "best_available").event.any()]
-    # The page has room for the curves only while its tables and statements are short.
-    if drawn and 2 * len(edition.groups) * len(codes) + 3 * len(statements) <= 46:
+    if drawn:
         panels = [
             (
                 f"{edition.study.endpoints[code].name}: {basis_name(edition, code, 'best_available').lower()}",

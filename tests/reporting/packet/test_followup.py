@@ -51,11 +51,16 @@ def by_hand(history, endpoint, basis, cutoff):
 @settings(max_examples=25)
 @given(
     st.lists(histories, min_size=6, max_size=12),
-    st.fixed_dictionaries({
-        "from": st.sampled_from(["randomization", "first_dose"]), "population": st.sampled_from(["itt", "treated"]),
-        "days": st.none() | st.integers(5, 12), "from_day": st.none() | st.integers(0, 5), "first_day": st.integers(0, 1),
-    }),
-)  # fmt: skip
+    st.fixed_dictionaries(
+        {
+            "from": st.sampled_from(["randomization", "first_dose"]),
+            "population": st.sampled_from(["itt", "treated"]),
+            "days": st.none() | st.integers(5, 12),
+            "from_day": st.none() | st.integers(0, 5),
+            "first_day": st.integers(0, 1),
+        }
+    ),
+)
 def test_follow_up_agrees_with_counting_by_hand(people, rule):
     endpoint = Endpoint.model_validate({"name": "E", "events": ["clot"]} | rule)
     participants = [person(f"{i:02}", "PBO", one[0], one[2], first_dose=one[1]) for i, one in enumerate(people)]
