@@ -1,7 +1,7 @@
 """A document's life: uploaded, released, taken back, withdrawn."""
 
 import shutil
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from io import BytesIO
 from typing import IO, Any
 
@@ -119,7 +119,7 @@ def withdraw(*, document: Document, by: Actor, reason: str) -> None:
     document.original_pages.all().delete()
 
 
-def _take_back(document: Document, by: Actor, reason: str, states: Iterable[State], *, for_good: bool = False) -> str:
+def _take_back(document: Document, by: Actor, reason: str, states: Collection[str], *, for_good: bool = False) -> str:
     study = document.participant.study
     authorize(by, permissions.WITHDRAW, study, document.participant)
     document.refresh_from_db()

@@ -74,7 +74,7 @@ def find(text: str) -> Iterator[Identifier]:
 
 def given(values: Iterable[str]) -> dict[str, Category]:
     """Names and numbers that a person supplied. A name's parts may each stand alone."""
-    found = {}
+    found: dict[str, Category] = {}
     for value in values:
         if any(character.isdigit() or character == "@" for character in value):
             found[value] = Category.NUMBER
@@ -85,7 +85,7 @@ def given(values: Iterable[str]) -> dict[str, Category]:
 
 def recurring(text: str) -> dict[str, Category]:
     """What a label gave away here, and should be looked for on every page, where it may stand without one."""
-    found = {}
+    found: dict[str, Category] = {}
     for start, stop, category in find(text):
         if category is Category.NAME:
             found |= {word: category for word in re.findall(r"[^\W\d_]{3,}", text[start:stop]) if word[0].isupper()}

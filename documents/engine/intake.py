@@ -117,7 +117,24 @@ def _pdf_pages(path: Path) -> int:
 
 
 def _image_pages(path: Path, actual: str) -> int:
+    if actual == "TIFF":
+        _check_directories(path)
     return sum(1 for _ in _frames(path, actual))
+
+
+def _check_directories(path: Path) -> None:
+    """Follow a TIFF's chain of pages to its end. Pillow only warns of a break in it, and shows the pages before."""
+    with path.open("rb") as file:
+        order = "<" if file.read(4).startswith(b"II") else ">"
+        pages = 0
+        try:
+            while offset := struct.unpack(f"{order}I", file.read(4))[0]:
+                pages += 1
+                _check_count(pages)
+                file.seek(offset)
+                file.seek(offset + 2 + 12 * struct.unpack(f"{order}H", file.read(2))[0])
+        except struct.error:
+            raise Refusal(_DAMAGED.format("TIFF")) from None
 
 
 def _frames(path: Path, actual: str) -> Iterator[Image.Image]:
@@ -125,8 +142,6 @@ def _frames(path: Path, actual: str) -> Iterator[Image.Image]:
     too_large = f"A picture in the file has more than {MOST_PIXELS // 10**6} million pixels. Scan it at 300 dpi."
     try:
         with Image.open(path, formats=[actual]) as image:
-            if actual == "TIFF":
-                _check_count(getattr(image, "n_frames", 1))
             for frame in ImageSequence.Iterator(image) if actual == "TIFF" else [image]:
                 if frame.width * frame.height > MOST_PIXELS:
                     raise Refusal(too_large)

@@ -68,7 +68,7 @@ def recognise(grey: Pixels, scale: float) -> PageText:
             sure.append(line)
             taken.append(place)
     page.words = [replace(word, line=number) for number, line in enumerate(sure) for word in line.words]
-    page.doubtful = np.count_nonzero(left < _INK) > 60 * scale**2
+    page.doubtful = bool(np.count_nonzero(left < _INK) > 60 * scale**2)
     return page
 
 

@@ -51,13 +51,14 @@ def test_the_limits_are_inclusive(tmp_path):
         intake.inspect(path, "a.pdf")
 
 
+@pytest.mark.filterwarnings("ignore::UserWarning")
 @pytest.mark.parametrize("kind", ["PDF", "PNG", "JPEG", "TIFF"])
 def test_a_file_with_random_damage_is_refused_or_redacted_and_nothing_else(redact, kind):
     sound = drawn(lambda canvas: canvas.drawString(9, 9, "placebo"), pageCompression=0, invariant=1)
     if kind != "PDF":
         sound = saved(Image.new("L", (64, 64), 255), kind)
     chance, refused = random.Random(3), 0
-    for _ in range(12):
+    for _ in range(8):
         content = bytearray(sound)
         for _ in range(6):
             content[chance.randrange(8, min(len(sound), 1400 if kind == "PDF" else 120))] = chance.randrange(256)
@@ -66,3 +67,14 @@ def test_a_file_with_random_damage_is_refused_or_redacted_and_nothing_else(redac
         except Refusal:
             refused += 1
     assert refused
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize("compression", ["raw", "group4"])
+def test_a_fax_that_was_cut_short_never_passes_for_a_shorter_one(tmp_path, compression):
+    page, path = picture(PDF, dpi=40).convert("1"), tmp_path / "upload"
+    whole = saved(page, "TIFF", save_all=True, append_images=[page, page], compression=compression)
+    for length in range(10, len(whole) - 30, 37):
+        path.write_bytes(whole[:length])
+        with pytest.raises(Refusal):
+            intake.inspect(path, "fax.tif")

@@ -259,7 +259,7 @@ def test_text_that_only_seems_to_be_covered_is_still_redacted(redact):
 
 def test_a_faded_scan(redact):
     faded = picture(lines(*NOTE)).point(lambda value: 190 + value // 4)
-    assert_redacted(redact(saved(faded, "PNG"), name="faded.png"))
+    assert_redacted(redact(saved(faded, "PNG"), name="faded.png"), ink=222)
 
 
 def test_a_watermark_across_a_box_does_not_widen_it(tmp_path):

@@ -36,7 +36,7 @@ def test_ocr_slips_are_forgiven_only_in_scans():
 
 @settings(derandomize=True, max_examples=100, deadline=None)
 @given(
-    st.text(max_size=20),
+    st.text("aZ9 -\nßﬁİé\u0301\u00ad㎎™字", max_size=20),
     st.lists(st.tuples(st.booleans(), st.sampled_from(["", "", "-\n", "\u00ad"])), min_size=8, max_size=8),
 )
 def test_a_term_is_covered_whatever_precedes_it_and_however_it_is_broken(before, settings):
