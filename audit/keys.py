@@ -7,6 +7,7 @@ replaced without rewriting the append-only rows that its data keys protect.
 import hashlib
 import hmac
 import secrets
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
@@ -38,37 +39,37 @@ def master_path(purpose: str) -> Path:
     return settings.KEY_FOLDER / f"{purpose}.key"
 
 
-def _master(purpose: str, *, create: bool = False) -> str:
-    path = master_path(purpose)
-    if given := settings.MASTER_KEYS[purpose]:
-        return given
-    if not create and not path.exists():
+def masters(purpose: str, *, create: bool = False) -> list[str]:
+    """The master key, and during a rotation the one before it."""
+    path, given = master_path(purpose), settings.MASTER_KEYS[purpose]
+    if not given and not create and not path.exists():
         raise WrongKey(f"The {purpose} key is missing. Put it back at {path}.")
-    return read_or_create(path)
+    return (given or read_or_create(path)).replace(",", " ").split()
 
 
 def wrap(master: str, secret: bytes) -> bytes:
     return aes_key_wrap(hashlib.sha256(master.encode()).digest(), secret)
 
 
-@lru_cache(maxsize=64)
-def _unwrap(master: str, wrapped: bytes) -> bytes:
-    return aes_key_unwrap(hashlib.sha256(master.encode()).digest(), wrapped)
+def unwrap(purpose: str, wrapped: bytes, candidates: list[str]) -> bytes:
+    for master in candidates:
+        with suppress(InvalidUnwrap):
+            return aes_key_unwrap(hashlib.sha256(master.encode()).digest(), wrapped)
+    raise WrongKey(f"The {purpose} key is not the one that these records were written with.")
 
 
 def opened(row: DataKey) -> Key:
-    try:
-        return Key(row.id, _unwrap(_master(row.purpose), bytes(row.wrapped)))
-    except InvalidUnwrap:
-        raise WrongKey(f"The {row.purpose} key is not the one that this database was written with.") from None
+    return Key(row.id, unwrap(row.purpose, bytes(row.wrapped), masters(row.purpose)))
+
+
+def generate(purpose: str, generation: int) -> DataKey:
+    wrapped = wrap(masters(purpose, create=True)[0], secrets.token_bytes(32))
+    fresh = {"id": secrets.token_hex(8), "wrapped": wrapped}
+    return DataKey.objects.get_or_create(purpose=purpose, generation=generation, defaults=fresh)[0]
 
 
 def current(purpose: str) -> Key:
-    row = DataKey.objects.filter(purpose=purpose).order_by("-generation").first()
-    if row is None:
-        fresh = {"id": secrets.token_hex(8), "wrapped": wrap(_master(purpose, create=True), secrets.token_bytes(32))}
-        row, _ = DataKey.objects.get_or_create(purpose=purpose, generation=1, defaults=fresh)
-    return opened(row)
+    return opened(DataKey.objects.filter(purpose=purpose).order_by("-generation").first() or generate(purpose, 1))
 
 
 @lru_cache(maxsize=64)

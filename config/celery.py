@@ -44,7 +44,7 @@ if settings.REDIS_URL:
     }
 else:
     folder = str(settings.HOME / "broker")
-    app.conf.broker_url = "filesystem://"
+    app.conf.broker_url = "filesystem://localhost//"
     app.conf.broker_transport = "config.broker:Transport"
     app.conf.broker_transport_options = {
         "data_folder_in": folder,

@@ -8,7 +8,7 @@ import subprocess
 import sys
 import time
 import urllib.request
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from contextlib import suppress
 from pathlib import Path
 
@@ -25,6 +25,9 @@ STARTUP_SECONDS = 15
 CELERY = [sys.executable, "-m", "celery", "--quiet", "--app", "config.celery"]
 WORKER = [*CELERY, "worker", "--concurrency=4", "--without-gossip", "--without-mingle", "--without-heartbeat"]
 SCHEDULER = [*CELERY, "beat"]
+WEB = [sys.executable, "-m", "gunicorn", "config.wsgi", "--preload", "--workers=2", "--threads=8"]
+WEB += ["--graceful-timeout=3", "--log-level=warning", "--no-control-socket"]
+PARTS = ("web", "worker", "scheduler")
 
 
 def listen(host: str, port: int) -> socket.socket:
@@ -40,21 +43,26 @@ def _end_with_parent() -> None:
 
 
 class Supervisor:
-    def __init__(self, listener: socket.socket) -> None:
+    def __init__(self, listener: socket.socket | None, parts: Collection[str] = PARTS) -> None:
+        """The web server, if it is among the parts, takes over `listener`."""
+        commands = {"worker": WORKER, "scheduler": SCHEDULER}
+        self.url, self.descriptors = settings.SITE_URL, []
+        if listener:
+            host, port = listener.getsockname()
+            self.url = f"http://{'127.0.0.1' if host == '0.0.0.0' else host}:{port}"
+            self.descriptors = [listener.fileno()]
+            commands["web"] = [*WEB, f"--bind=fd://{listener.fileno()}"]
         self.listener = listener
-        host, port = listener.getsockname()
-        self.url = f"http://{'127.0.0.1' if host == '0.0.0.0' else host}:{port}"
-        web = [sys.executable, "-m", "gunicorn", "config.wsgi", f"--bind=fd://{listener.fileno()}", "--preload"]
-        web += ["--workers=2", "--threads=8", "--graceful-timeout=3", "--log-level=warning", "--no-control-socket"]
-        self.commands = {"web server": web, "worker": WORKER, "scheduler": SCHEDULER}
+        self.commands = {part: commands[part] for part in parts}
         self.running: dict[str, tuple[subprocess.Popen[bytes], float]] = {}
         self.stopping = False
 
     def run(self, when_ready: Callable[[str], None]) -> None:
         for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
             signal.signal(number, self._ask_to_stop)
-        pulse.forget()
-        ready = False
+        if len(self.commands) == len(PARTS):
+            pulse.forget()  # So that "ready" does not rest on the last run's signs of life.
+        ready = self.listener is None
         try:
             for part in self.commands:
                 self._start(part)
@@ -81,7 +89,7 @@ class Supervisor:
             cwd=settings.HOME / "broker",
             env=environment,
             stdin=subprocess.DEVNULL,
-            pass_fds=[self.listener.fileno()] if part == "web server" else [],
+            pass_fds=self.descriptors if part == "web" else [],
             start_new_session=True,
             preexec_fn=_end_with_parent,
         )
@@ -92,8 +100,8 @@ class Supervisor:
             if process.poll() is None:
                 continue
             if process.returncode > 0 and time.monotonic() - started < STARTUP_SECONDS:
-                raise Refused(f"The {part} stopped as soon as it started. Its last words are above.")
-            print(f"The {part} stopped. Starting it again.", file=sys.stderr, flush=True)
+                raise Refused(f"The {part} process stopped as soon as it started. Its last words are above.")
+            print(f"The {part} process stopped. Starting it again.", file=sys.stderr, flush=True)
             _kill_group(process)
             self._start(part)
 
