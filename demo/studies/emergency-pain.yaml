@@ -78,6 +78,7 @@ analysis:
     worst_case: {<<: *adjusted, name: Worst case, missing: worst_case}
     carried_forward: {<<: *adjusted, name: Last value carried forward, missing: last_value, if_missing_up_to: 0.05}
     subgroups: {name: Adjusted for the first score alone, method: linear, endpoint: RELIEF, covariates: [FIRST_PAIN], subgroups: [sex, age, genotype], interaction_alpha: 0.1}
+    by_first_score: {method: marker, endpoint: RELIEF, marker: FIRST_PAIN}
     course: {method: random_slopes, endpoint: PAIN_COURSE, fallback: [random_intercepts]}
     stay: {<<: *adjusted, endpoint: STAY}
     admission: {method: chi_square, endpoint: ADMIT}

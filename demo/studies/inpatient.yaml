@@ -92,7 +92,7 @@ analysis:
   analyses:
     d_dimer: {method: random_slopes, endpoint: DDIMER_COURSE, covariates: &strata [sex, age_group], fallback: [random_intercepts]}
     survival: {method: cox, endpoint: DEATH28, covariates: *strata}
-    support_free: {method: wilcoxon, endpoint: FREE}
+    support_free: {method: mann_whitney, endpoint: FREE}
     ventilator_days: {method: negative_binomial, endpoint: VENTILATED, covariates: *strata, fallback: [poisson]}
     ventilation: {method: logistic, endpoint: VENT28, covariates: *strata}
     discharge: {method: cox, endpoint: HOME28, covariates: *strata}

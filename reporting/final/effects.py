@@ -4,18 +4,17 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Generic, TypeVar
 
-import numpy as np
-
 from biostat.models.fit import FitFailed
 from biostat.models.imputation import rubin
 from reporting.edition import Edition
 from reporting.final.measures import Measure, measure_of
 from reporting.final.methods import Finding, find
 from reporting.final.outcomes import Observed, observed_for
-from reporting.final.plan import Pair, analyses_of, pairs_of
+from reporting.final.plan import Pair, pairs_of
 from reporting.final.samples import Sample, samples
 from reporting.results import ALL, Place
 from trials.definition.analyses import METHODS, Analysis
+from trials.definition.analyses.standard import analyses_of
 
 T = TypeVar("T")
 
@@ -40,7 +39,7 @@ class Attempt(Generic[T]):
 
 
 def attempt(analysis: Analysis, run: Callable[[str], T]) -> Attempt[T]:
-    failures = []
+    failures: list[tuple[str, str]] = []
     for method in (analysis.method, *analysis.fallback):
         try:
             return Attempt(run(method), method, failures)
@@ -85,7 +84,7 @@ def place_of(edition: Edition, table: str, row: tuple[str, ...], observed: Obser
 
 
 def missing_share(observed: Observed) -> float:
-    return np.count_nonzero(observed.missing) / max(np.count_nonzero(observed.included), 1)
+    return int(observed.missing.sum()) / max(int(observed.included.sum()), 1)
 
 
 def is_called_for(analysis: Analysis, observed: Observed) -> bool:
@@ -93,7 +92,7 @@ def is_called_for(analysis: Analysis, observed: Observed) -> bool:
 
 
 def effects_of(edition: Edition, code: str) -> list[Effect]:
-    """An analysis's results, one for each comparison. None if the share of missing outcomes does not call for it."""
+    """An analysis's results, one for each comparison. Empty if the share of missing outcomes does not call for it."""
 
     def run() -> list[Effect]:
         analysis = analyses_of(edition.study)[code]

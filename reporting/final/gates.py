@@ -2,9 +2,9 @@
 
 from reporting.edition import Edition
 from reporting.final.effects import effects_of
-from reporting.final.outcomes import definition_of
 from reporting.monitoring.findings import efficacy_crossed
 from trials.definition.analyses import BOUNDARY, Family
+from trials.definition.analyses.standard import definition_of
 
 
 def is_open(edition: Edition, family: Family) -> bool:

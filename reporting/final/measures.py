@@ -1,14 +1,20 @@
 """The measures of effect: their names in the results file and on the page, and their scales."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
+
+import numpy as np
 
 from biostat.models.fit import Estimate
 from reporting import formats
 from reporting.final.outcomes import Observed
 from reporting.packet.document import Text, interval
 from reporting.results import Place
-from typeset.charts import Axis, Mark
+from typeset.charts import Axis, ForestRow, Mark
+from typeset.charts.axes import round_ticks
+
+FARTHEST_RATIO = 50
 
 
 @dataclass(frozen=True)
@@ -34,18 +40,27 @@ class Measure:
     def mark(self, estimate: Estimate, style: int | None) -> Mark:
         return Mark(*self.natural(estimate), style=style)
 
-    def axis(self, label: str = "") -> Axis:
-        if self.ratio:
-            return Axis(label or self.name, log=True, reference=1)
-        if self.code == "rd":
-            return Axis("Risk difference", percent=True, reference=0)
-        return Axis(label or self.name, reference=self.null)
+    def axis(self, rows: Iterable[ForestRow], label: str = "") -> Axis:
+        """Leaves room on both sides of no effect, and cuts off a ratio's far ends rather than squeeze the rest."""
+        ends = np.array([end for row in rows for mark in row.marks for end in (mark.low, mark.high)] or [1.0])
+        ends = np.log(ends.clip(1 / FARTHEST_RATIO, FARTHEST_RATIO)) if self.ratio else ends - self.null
+        reach = float(np.abs(ends).max()) or 1
+        limits = np.array([min(ends.min(), -reach / 2), max(ends.max(), reach / 2)])
+        ticks: list[float] | None
+        if not self.ratio:
+            ticks = round_ticks(limits[0] + self.null, limits[1] + self.null)
+            name = "Risk difference" if self.code == "rd" else label or self.name
+            return Axis(name, ticks[0], ticks[-1], ticks, percent=self.code == "rd", reference=self.null)
+        low, high = np.exp(limits * 1.05)
+        ticks = round_ticks(low, high) if high / low < 2 else None
+        return Axis(label or self.name, low, high, ticks, log=True, reference=1)
 
 
+RISK_RATIO = Measure("rr", "Risk ratio", ratio=True)
 _MEASURES = {
     measure.code: measure
     for measure in (
-        Measure("rr", "Risk ratio", ratio=True),
+        RISK_RATIO,
         Measure("or", "Odds ratio", ratio=True),
         Measure("hr", "Hazard ratio", ratio=True),
         Measure("rate_ratio", "Rate ratio", ratio=True),
@@ -68,7 +83,7 @@ def measure_of(code: str, observed: Observed) -> Measure:
     return _MEASURES[code]
 
 
-def sides(observed: Observed, arm: str = "arm", comparator: str = "comparator") -> tuple[str, str]:
+def sides(observed: Observed, arm: str, comparator: str) -> tuple[str, str]:
     """What lying left and right of no effect means."""
     if observed.higher_is_better is None:
         return "Lower", "Higher"

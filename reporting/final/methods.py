@@ -90,6 +90,7 @@ _OTHERS: dict[str, Callable[[Sample], Finding]] = {
     "t_test": lambda sample: _t_test(sample, equal_variances=True),
     "welch": lambda sample: _t_test(sample, equal_variances=False),
     "wilcoxon": _wilcoxon,
+    "mann_whitney": _wilcoxon,
     "anova": _anova,
     "chi_square": _chi_square,
     "kruskal_wallis": lambda sample: _tested(comparisons.kruskal_wallis(sample.by_group())),

@@ -9,9 +9,9 @@ from reporting import followup
 from reporting.edition import Edition
 from reporting.final.readings import anchor_day, readings_of, summarized
 from reporting.records import REPORTED
-from trials.definition import StudyDefinition
 from trials.definition.analyses import Analysis, Outcome
 from trials.definition.analyses.methods import Kind
+from trials.definition.analyses.standard import definition_of
 from trials.definition.protocol import Endpoint
 
 
@@ -52,10 +52,6 @@ class Observed:
     def scaled(self, values: np.ndarray) -> np.ndarray:
         """Values on the scale of the analysis."""
         return np.log(values) if self.log else values
-
-
-def definition_of(study: StudyDefinition, code: str) -> Endpoint | Outcome:
-    return study.endpoints.get(code) or study.analysis.outcomes[code]
 
 
 def observed_for(edition: Edition, analysis: Analysis) -> Observed:

@@ -48,10 +48,9 @@ def category(named: Levels, size: int) -> pd.Categorical:
 
 
 def term_name(study: StudyDefinition, code: str) -> str:
-    for known, described in (*study.variables.items(), *study.analysis.outcomes.items()):
-        if code in (known, indicator(known)):
-            return described.name if code == known else f"{described.name} missing"
-    return "Site" if code == "site" else code
+    names = {"site": "Site"} | {known: variable.name for known, variable in study.variables.items()}
+    names |= {known: one.name + " (logarithm)" * one.log for known, one in study.analysis.outcomes.items()}
+    return ({indicator(known): indicator(name) for known, name in names.items()} | names).get(code, code)
 
 
 def terms(edition: Edition, codes: Iterable[str], observed: Observed) -> pd.DataFrame:

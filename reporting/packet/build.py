@@ -8,7 +8,7 @@ from reporting.cut import Cut
 from reporting.edition import Edition
 from reporting.outcomes import record_outcomes
 from reporting.packet import contents
-from reporting.packet.document import Block, Document, Figure, Section, Statement, Table, parts, texts
+from reporting.packet.document import Block, Document, Figure, Section, Statement, Table, parts, say, texts
 from reporting.packet.sections import summary
 from reporting.records import Records
 from reporting.results import Value
@@ -30,7 +30,7 @@ def build_document(cut: Cut, progress: Progress = silent, records: Records | Non
         edition.results.untested = untested(edition)
     if edition.shows_outcomes:
         record_outcomes(edition)
-    entries = [entry for entry in contents.SECTIONS if cut.kind in entry.kinds]
+    entries = [entry for entry in contents.SECTIONS if cut.kind in entry.kinds and entry.applies(cut.study)]
     sections: list[Section] = []
     statements: list[Statement] = []
     for position, entry in enumerate(entries):
@@ -74,6 +74,9 @@ def _number(blocks: Sequence[Block], section: str, all_closed: bool) -> None:
                 shared, extra = (shared, extra + 1) if block.closed_only and not all_closed else (shared + 1, 0)
                 suffix = ascii_lowercase[(extra - 1) % 26] * ((extra + 25) // 26)
                 block.number = f"{section}.{shared}{suffix}" if shared else f"{section}{suffix}"
+    for figure in blocks:
+        if isinstance(figure, Figure) and figure.table:
+            figure.caption = say("{} See Table {}.", figure.caption, figure.table.number)
 
 
 def _check(edition: Edition, blocks: Iterable[Block]) -> None:

@@ -7,6 +7,8 @@ from pkgutil import resolve_name
 from reporting.cut import KINDS
 from reporting.edition import Edition
 from reporting.packet.document import Block
+from trials.definition import StudyDefinition
+from trials.definition.analyses.standard import analyses_in
 
 FULL = ("quarterly", "final")
 FINAL = ("final",)
@@ -22,9 +24,16 @@ class Entry:
     closed_only: bool = False
     outcomes: bool = False
     """Withheld from the open packet of a study that turns pooled outcomes off."""
+    applies: Callable[[StudyDefinition], object] = bool
+    """A study of which this is false has no such section, and no gap in its numbers."""
 
     def load(self) -> Callable[[Edition], Iterable[Block]]:
         return resolve_name(f"reporting.packet.sections.{self.writer}")
+
+
+def _analyses(role: str) -> Entry:
+    title = f"Final analysis: {role} outcomes"
+    return Entry(role, title, f"final:{role}", FINAL, outcomes=True, applies=lambda study: analyses_in(study, role))
 
 
 SECTIONS: list[Entry] = [
@@ -35,11 +44,16 @@ SECTIONS: list[Entry] = [
     Entry("pending", "Best-available outcomes and pending cases", "pending:blocks", outcomes=True),
     Entry("survival", "Time to event", "survival:blocks", outcomes=True),
     Entry("monitoring", "Interim monitoring", "monitoring:blocks", closed_only=True),
-    Entry("primary", "Final analysis: primary outcomes", "final:primary", FINAL, outcomes=True),
-    Entry("formal_tests", "Final analysis: formal tests", "final:formal_tests", FINAL, closed_only=True),
-    Entry("secondary", "Final analysis: secondary outcomes", "final:secondary", FINAL, outcomes=True),
-    Entry("safety", "Final analysis: safety outcomes", "final:safety", FINAL, outcomes=True),
-    Entry("exploratory", "Final analysis: exploratory outcomes", "final:exploratory", FINAL, outcomes=True),
+    _analyses("primary"),
+    Entry(
+        "formal_tests",
+        "Final analysis: formal tests",
+        "final:formal_tests",
+        FINAL,
+        closed_only=True,
+        applies=lambda study: study.analysis.testing,
+    ),
+    *map(_analyses, ("secondary", "safety", "exploratory")),
     Entry("effects", "Differences between arms", "effects:blocks", FULL, closed_only=True),
     Entry("robustness", "Sensitivity and repeated events", "robustness:blocks", FULL, outcomes=True),
     Entry("deaths", "Deaths", "serious:deaths", FULL, outcomes=True),

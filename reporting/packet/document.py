@@ -73,6 +73,8 @@ class Statement:
     text: Text
     alert: bool = False
     """Something for the board to act on, such as a boundary crossed. These come first."""
+    leads: bool = False
+    """The answer that the report exists to give, which comes before even the alerts."""
     section: str = ""
     """The key of the section that says more. The build fills it in."""
 
@@ -147,6 +149,8 @@ class Figure:
     notes: Sequence[Text] = ()
     closed_only: bool = False
     number: str = ""
+    table: Table | None = None
+    """The table that holds its numbers. The caption then refers to it."""
 
 
 Block = Heading | Paragraph | Statement | Tiles | Table | Figure

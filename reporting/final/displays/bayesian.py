@@ -12,13 +12,13 @@ from reporting import formats
 from reporting.edition import Edition
 from reporting.final.displays.wording import caption, specification
 from reporting.final.effects import place_of
-from reporting.final.measures import sides
+from reporting.final.measures import RISK_RATIO, sides
 from reporting.final.outcomes import Observed
 from reporting.final.plan import Pair, pair_label, seed_of
 from reporting.final.samples import ARM, samples
 from reporting.packet.document import Block, Column, Figure, Paragraph, Row, Table, Text, interval, say
 from trials.definition.analyses import Analysis
-from typeset.charts import Axis, Forest, ForestRow, Mark
+from typeset.charts import Forest, ForestRow, Mark
 
 QUANTILES = {"rr": 0.5, "rr_lo": 0.025, "rr_hi": 0.975}
 
@@ -65,7 +65,7 @@ def blocks(edition: Edition, code: str, analysis: Analysis, observed: Observed, 
 
     title, heading = f"{observed.name}: Bayesian analysis", "Median (95% credible interval)"
     lead = say("{}. {}", pair_label(pair), caption(edition, observed))
-    axis = Axis("Risk ratio", log=True, reference=1)
+    axis = RISK_RATIO.axis(forest)
     chart = Forest(forest, [axis], [heading], sides=sides(observed, pair[0].label, pair[1].label))
     yield Figure(title, chart, lead, closed_only=True)
     columns = [

@@ -2,18 +2,20 @@
 
 import math
 from collections.abc import Iterator
+from itertools import pairwise
 
 import numpy as np
 
-from biostat.descriptive import decimals_of, describe
+from biostat.descriptive import decimals_of
 from biostat.proportions import clopper_pearson
 from biostat.survival import Z95, kaplan_meier
 from reporting import formats
 from reporting.edition import Edition, Group
 from reporting.final.displays.wording import caption, outcome_place
 from reporting.final.outcomes import Observed
-from reporting.packet.document import Block, Column, Figure, Row, Table, Text, interval, say
-from reporting.results import Place
+from reporting.packet.cells import mean_sd, put_summary, quartiles, with_share
+from reporting.packet.document import Block, Column, Figure, Row, Table, Text, say
+from reporting.results import Place, Value
 from typeset.charts import Axis, Bars, BarSeries, Box, Boxes, BoxSeries, Chart, Curves, Panels, Series
 
 HEIGHT = 84
@@ -35,7 +37,12 @@ def blocks(edition: Edition, observed: Observed) -> Iterator[Block]:
             say("Participants with a suspected event that has no verdict yet, and so is not counted: {}.", count)
         )
     if observed.kind == "endpoint" and observed.missing.any():
-        notes.append("Unknown: no event, and follow-up ended before the window did. They count as having no event.")
+        notes.append(
+            "Unknown: no event, and follow-up ended before the window did. They count as having none, "
+            "unless an analysis says otherwise."
+        )
+    if observed.labels:
+        notes.append("Each participant has the worst rank reached while followed.")
     if observed.log:
         notes.append("The logarithm is analysed, so a value of zero or less counts as missing.")
     if observed.kind == "ordinal" and not observed.labels:
@@ -52,25 +59,29 @@ def blocks(edition: Edition, observed: Observed) -> Iterator[Block]:
 
 def _share(place: Place, count: str, share: str, chosen: np.ndarray, among: np.ndarray) -> Text:
     number, total = place.count(count, chosen & among), np.count_nonzero(among)
-    return say("{} ({})", number, place.put(share, number.number / total, formats.percent)) if total else number
+    return with_share(number, place.put(share, number.number / total if total else None, formats.percent))
+
+
+def _span(low: Value, high: Value) -> Text:
+    return say("{} to {}", low, high) if low and high else formats.MISSING
 
 
 def _risk(edition: Edition, observed: Observed, group: Group) -> Cells:
     place, members = outcome_place(edition, observed, group.code), observed.included & group.members
     counted = members if observed.kind == "endpoint" else members & ~observed.missing
-    events, total = np.count_nonzero(counted & (observed.values == 1)), np.count_nonzero(counted)
+    events, total = int((observed.values[counted] == 1).sum()), int(counted.sum())
     risk, low, high = clopper_pearson(events, total)
     margin = Z95 * math.sqrt(risk * (1 - risk) / total) if total else math.nan
     limits = {"risk": (low, high), "wald": tuple(np.clip([risk - margin, risk + margin], 0, 1))}
     exact, wald = (
-        say("{} to {}", place.put(f"{name}_lo", lo, formats.percent), place.put(f"{name}_hi", hi, formats.percent))
+        _span(place.put(f"{name}_lo", lo, formats.percent), place.put(f"{name}_hi", hi, formats.percent))
         for name, (lo, hi) in limits.items()
     )
     return {
         "Participants": place.count("N", members),
         "With the outcome": _share(place, "n", "risk", observed.values == 1, counted),
-        "Exact 95% interval": exact,
-        "Wald 95% interval": wald,
+        "Exact 95% CI": exact,
+        "Wald 95% CI": wald,
         "Unknown": _share(place, "missing", "missing_share", observed.missing, members),
     }
 
@@ -78,9 +89,10 @@ def _risk(edition: Edition, observed: Observed, group: Group) -> Cells:
 def _risk_chart(edition: Edition, observed: Observed) -> Chart:
     risks = [(group, outcome_place(edition, observed, group.code)["risk"]) for group in edition.plotted]
     series = [BarSeries(group.label, [risk.number], group.style, [risk]) for group, risk in risks]
-    bars = Bars([""], series, Axis("With the outcome", percent=True), horizontal=observed.time is None, height=HEIGHT)
-    if observed.time is None or observed.happened is None:
-        return bars
+    share = Axis("With the outcome", percent=True)
+    if observed.time is None or observed.happened is None or len(np.unique(observed.time[observed.happened])) < 3:
+        return Bars([""], series, share, horizontal=True)
+    bars = Bars([""], series, share, height=HEIGHT)
     curves = []
     for group in edition.plotted:
         members = observed.included & group.members
@@ -113,18 +125,6 @@ def _rank_chart(edition: Edition, observed: Observed) -> Chart:
     return Bars(labels, series, axis, horizontal=True, stacked=True, graded=True)
 
 
-def _summary(place: Place, values: np.ndarray, places: int) -> Cells:
-    value = {
-        name: place.put(name, number, formats.decimals(places + (name in ("mean", "sd"))))
-        for name, number in describe(values).items()
-    }
-    return {
-        "Mean (SD)": say("{} ({})", value["mean"], value["sd"]),
-        "Median (quartiles)": interval(value["median"], value["q1"], value["q3"]),
-        "Range": say("{} to {}", value["min"], value["max"]),
-    }
-
-
 def _box(place: Place) -> Box:
     return Box(*(place[name].number for name in ("p05", "q1", "median", "q3", "p95")))
 
@@ -136,7 +136,9 @@ def _distribution(edition: Edition, observed: Observed, group: Group) -> Cells:
     if observed.kind == "ordinal":
         cells["Died"] = _share(place, "died", "died_share", np.isinf(observed.values), members)
     cells["Missing"] = _share(place, "missing", "missing_share", observed.missing, members)
-    cells |= _summary(place, observed.values[known], decimals_of(observed.values[observed.included]))
+    put_summary(place, observed.values[known], decimals_of(observed.values[observed.included]))
+    cells["Mean (SD)"], cells["Median (quartiles)"] = mean_sd(place), quartiles(place)
+    cells["Range"] = _span(place["min"], place["max"])
     if observed.kind == "count" and observed.time is not None:
         events, days = observed.values[known].sum(), observed.time[known].sum()
         cells["Events"] = place.put("events", events)
@@ -155,36 +157,40 @@ def _distribution_chart(edition: Edition, observed: Observed) -> Chart:
         labels, bins = [f"{value:g}" for value in distinct], np.searchsorted(distinct, values)
     else:
         edges = np.array(list(Axis(whole=not (values % 1).any()).fitted([values], 7).ticks or ()))
-        labels = [f"{edge:g}".replace("-", "−") + "+" for edge in edges[:-1]]
+        labels = [f"{low:g} to {high:g}".replace("-", "−") for low, high in pairwise(edges)]
         bins = np.searchsorted(edges[1:-1], values, side="right")
     shares = []
     for group in edition.plotted:
         counts = np.bincount(bins[group.members[known]], minlength=len(labels))
         shares.append(BarSeries(group.label, counts / max(counts.sum(), 1), group.style))
+    bars = Bars(labels, shares, Axis("Share of values", percent=True), category_label=observed.unit, height=HEIGHT)
+    if len(distinct) <= 8:
+        return bars
     boxes = [
         BoxSeries(group.label, [_box(outcome_place(edition, observed, group.code))], group.style)
         for group in edition.plotted
     ]
     unit = f", {observed.unit}" if observed.unit else ""
     spread = Boxes([""], boxes, Axis(f"Median, quartiles, 5th and 95th percentiles{unit}"), height=HEIGHT)
-    bars = Bars(labels, shares, Axis("Share of values", percent=True), category_label=observed.unit, height=HEIGHT)
     return Panels([("", spread), ("", bars)])
 
 
 def _series(edition: Edition, observed: Observed) -> Iterator[Block]:
     assert observed.readings is not None
     rows = observed.readings[observed.included[observed.readings["who"].to_numpy()]]
-    width = max(1, math.ceil((rows["time"].to_numpy().max(initial=0) + 1e-9) / MOST_TIMES))
+    finest = 0.5 if observed.time_unit == "hour" else 1
+    width = finest * math.ceil((rows["time"].to_numpy().max(initial=0) + 1e-9) / MOST_TIMES / finest)
     means = rows.groupby([np.floor(rows["time"] / width) * width, "who"])["value"].mean()
     places = decimals_of(rows["value"].to_numpy())
     labels, table = [], []
     boxes: dict[str, list[Box | None]] = {group.code: [] for group in edition.groups}
     for start, values in means.groupby(level=0):
-        labels.append(label := f"{start:g}" if width == 1 else f"{start:g} to {start + width - 1:g}")
+        labels.append(label := f"{start:g}" if width == finest else f"{start:g} to {start + width - finest:g}")
         who, cells = values.index.get_level_values(1).to_numpy(), list[Text]()
         for group in edition.groups:
             place, own = outcome_place(edition, observed, group.code, label), group.members[who]
-            cells += [place.count("n", who[own]), _summary(place, values.to_numpy()[own], places)["Median (quartiles)"]]
+            put_summary(place, values.to_numpy()[own], places)
+            cells += [place.count("n", who[own]), quartiles(place)]
             boxes[group.code].append(_box(place))
         table.append(Row([label, *cells]))
     time = observed.time_unit.capitalize()

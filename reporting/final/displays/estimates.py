@@ -1,6 +1,7 @@
 """All the estimates and tests of one outcome, in one forest plot and one table."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from reporting import formats
 from reporting.edition import Edition
@@ -63,10 +64,14 @@ def blocks(edition: Edition, observed: Observed, effects: Sequence[Effect]) -> I
         notes += _notes(edition, own, several)
     if observed.code in untested(edition):
         notes.append("The plan's condition for testing was not met, so there are estimates and no p-values.")
-    titles = [Column("Analysed"), Column("Measure", words=True), Column("Estimate (95% interval)"), Column("p")]
+    columns = [Column("Analysis", words=True), Column("Analysed"), Column("Measure", words=True)]
+    columns += [Column("Estimate (95% CI)"), Column("p")]
+    if all(effect.finding and not effect.measure for effect in effects):
+        del columns[2:4]
+        rows = [replace(row, cells=[*row.cells[:2], *row.cells[4:]]) for row in rows]
     yield Table(
-        f"{observed.name}: estimates and tests",
-        [Column("Analysis", words=True), *titles],
+        f"{observed.name}: {'estimates and ' * bool(by_scale)}tests",
+        columns,
         rows,
         say("{}{}", "" if several else _sole_comparison(effects), caption(edition, observed)),
         notes,
@@ -122,8 +127,8 @@ def _forest(edition: Edition, observed: Observed, shown: list[tuple[Effect, Meas
     pair = shown[0][0].pair
     labels = ("first", "second") if several or not pair else (pair[0].label, pair[1].label)
     what = names[0] if len(names) == 1 else "Ratio"
-    columns = [*(["Measure"] if len(names) > 1 else []), "Estimate (95% interval)"]
-    chart = Forest(rows, [shown[0][1].axis(what)], columns, sides=sides(observed, *labels))
+    columns = [*(["Measure"] if len(names) > 1 else []), "Estimate\n(95% CI)"]
+    chart = Forest(rows, [shown[0][1].axis(rows, what)], columns, sides=sides(observed, *labels))
     title = f"{observed.name}: {what.partition(',')[0].lower()}{'s' * (len(names) > 1)}"
     lead = "" if several else f"{pair_label(pair)}. "
     return Figure(title, chart, say("{}{}", lead, caption(edition, observed)), closed_only=True)

@@ -48,8 +48,13 @@ def blocks(edition: Edition, effect: Effect) -> Iterator[Block]:
             shown = measure.put(place, estimate)
             rows.append(Row([label, shown, p_value(edition, observed, place, estimate.p)]))
             forest.append(ForestRow(label, [measure.mark(estimate, None)], [shown]))
-    title, heading = f"{observed.name}: predictors", f"{measure.name} (95% interval)"
-    yield Figure(title, Forest(forest, [measure.axis()], [heading]), caption(edition, observed), closed_only=True)
+    title, heading = f"{observed.name}: predictors", f"{measure.name} (95% CI)"
+    yield Figure(
+        title,
+        Forest(forest, [measure.axis(forest)], [heading.replace(" (", "\n(")]),
+        caption(edition, observed),
+        closed_only=True,
+    )
     note = f"{effect_label(effect)}. Each term is adjusted for all the others."
     columns_shown = [Column("Term", words=True), Column(heading), Column("p")]
     yield Table(title, columns_shown, rows, caption(edition, observed), [note], closed_only=True)

@@ -1,7 +1,6 @@
 """The effect within each level of each subgroup, and the test of their interaction with the arm."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
@@ -84,7 +83,7 @@ def blocks(edition: Edition, effect: Effect) -> Iterator[Block]:
             row = " / ".join((effect.code, *below))
             cells = [_observed_cell(edition, effect, row, group, sample.where(members)) for group in effect.pair]
             rows.append(Row([label, *cells, shown, ""], indent=1))
-            marks = [measure.mark(estimate, arm.style)] if estimate else []
+            marks = [measure.mark(estimate, arm.style)] if estimate and measure.ratio == planned.ratio else []
             forest.append(ForestRow(label, marks, [shown, ""], indent=True))
 
     method = f"{METHODS[analysis.method].title} with each subgroup and its interaction with the arm, by Wald's test."
@@ -96,11 +95,8 @@ def blocks(edition: Edition, effect: Effect) -> Iterator[Block]:
     title = f"{observed.name}, by subgroup"
     lead = say("{}. {}", pair_label(effect.pair), caption(edition, observed))
     what = next(iter(measures)).name if len(measures) == 1 else "Ratio" if planned.ratio else "Estimate"
-    axis = planned.axis(what)
-    if planned.ratio and (ends := [end for row in forest for mark in row.marks for end in (mark.low, mark.high)]):
-        axis = replace(axis, low=0.05 if min(ends) < 0.05 else None, high=20 if max(ends) > 20 else None)
-    headings = [f"{what} (95% interval)", "Interaction p"]
-    chart = Forest(forest, [axis], headings, sides=sides(observed, arm.label, comparator.label))
+    headings = [f"{what}\n(95% CI)", "Interaction\np"]
+    chart = Forest(forest, [planned.axis(forest, what)], headings, sides=sides(observed, arm.label, comparator.label))
     yield Figure(title, chart, lead, closed_only=True)
     counted = "With the outcome" if observed.binary else "Analysed"
     columns = [Column("Subgroup", words=True), *(Column(group.label, counted) for group in effect.pair)]

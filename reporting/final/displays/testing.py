@@ -79,7 +79,7 @@ def blocks(edition: Edition, code: str, family: Family) -> Iterator[Block]:
         rows.append(Row(cells))
 
     columns = [Column(title, words=True) for title in ("Outcome", "Analysis", "Measure")]
-    columns.append(Column("Estimate (95% interval)"))
+    columns.append(Column("Estimate (95% CI)"))
     lead = "Each analysis's population, basis and number analysed are given with its outcome."
     if decisions:
         axis = Axis("Two-sided p", SMALLEST_DRAWN, 1, log=True)
@@ -91,8 +91,8 @@ def blocks(edition: Edition, code: str, family: Family) -> Iterator[Block]:
         summary = say(
             "{} of {} significant after allowing for multiple tests.", rejected, total.put("tests", len(effects))
         )
-        yield Statement(family.name, summary)
+        yield Statement(family.name, summary, leads=True)
     elif condition:
-        yield Statement(family.name, condition)
+        yield Statement(family.name, condition, leads=True)
     notes = ["The intervals are not widened for multiple tests."]
     yield Table(family.name, columns, rows, lead, notes, closed_only=True)

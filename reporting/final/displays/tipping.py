@@ -17,13 +17,16 @@ from reporting.packet.document import Block, Column, Figure, Paragraph, Row, Tab
 from trials.definition.analyses import Analysis
 from typeset.charts import HeatGrid
 
+AXIS = "number assumed to have had the outcome, of those unknown"
 STEPS = 8
 MOST_CELLS = 4_000_000
 SHADES = {-1: 0.85, 0: 0.0, 1: 0.35}
 
 
-def _shown(missing: int, marked: list[int]) -> list[int]:
-    return sorted({*np.linspace(0, missing, STEPS + 1).round().astype(int).tolist(), *marked})
+def _shown(missing: int, expected: int, marked: list[int]) -> list[int]:
+    """Counts from none to all, closest together near the expected one."""
+    roots = np.linspace(-np.sqrt(expected), np.sqrt(missing - expected), STEPS + 1)
+    return sorted({*(expected + roots * np.abs(roots)).round().astype(int).tolist(), *marked})
 
 
 def blocks(edition: Edition, code: str, analysis: Analysis, observed: Observed, pair: Pair) -> Iterator[Block]:
@@ -60,7 +63,8 @@ def blocks(edition: Edition, code: str, analysis: Analysis, observed: Observed, 
         rows.append(Row([label, *assumed, place.put("p", grid.p[cell], formats.p_value), words[grid.conclusion[cell]]]))
 
     down, across = (
-        _shown(one.missing, [cell[side] for _, cell in scenarios.values()]) for side, one in enumerate((arm, control))
+        _shown(one.missing, grid.expected[side], [cell[side] for _, cell in scenarios.values()])
+        for side, one in enumerate((arm, control))
     )
     down.reverse()
     texts = [
@@ -77,7 +81,8 @@ def blocks(edition: Edition, code: str, analysis: Analysis, observed: Observed, 
         across,
         [[SHADES[grid.conclusion[i, j]] for j in across] for i in down],
         texts,
-        *(f"{group.label}: number assumed to have had the outcome, of those unknown" for group in pair),
+        row_label=f"{pair[0].label}: {AXIS}",
+        column_label=f"{pair[1].label}: {AXIS}",
         legend=[(words[key], shade) for key, shade in SHADES.items()],
     )
     lead = say("{}. {}", pair_label(pair), caption(edition, observed))

@@ -12,29 +12,29 @@ from reporting.edition import Edition
 from reporting.final.displays import bayesian, description, estimates, marker, predictors, subgroups, testing, tipping
 from reporting.final.displays.wording import outcome_place
 from reporting.final.effects import Effect, effects_of, is_called_for, missing_share, place_of
-from reporting.final.outcomes import Observed, definition_of, observed_for
-from reporting.final.plan import Pair, analyses_of, pair_label, pairs_of, title_of
-from reporting.packet.document import Block, Heading, Paragraph, Statement, Text, joined, say
+from reporting.final.outcomes import Observed, observed_for
+from reporting.final.plan import Pair, pair_label, pairs_of, title_of
+from reporting.packet.document import Block, Figure, Heading, Paragraph, Statement, Table, Text, joined, say
 from trials.definition.analyses import METHODS, Analysis
+from trials.definition.analyses.standard import analyses_in, definition_of
 
 _PAIR_DISPLAYS = {"tipping_point": tipping.blocks, "bayesian_log_binomial": bayesian.blocks}
 
 
-def role_blocks(edition: Edition, role: str) -> Iterator[Block]:
+def role_blocks(edition: Edition, role: str) -> list[Block]:
     by_outcome: dict[Observed, dict[str, Analysis]] = {}
-    for code, analysis in analyses_of(edition.study).items():
-        if definition_of(edition.study, analysis.endpoint).role == role:
-            by_outcome.setdefault(observed_for(edition, analysis), {})[code] = analysis
-    if by_outcome:
-        yield Paragraph(_preface(edition), "note")
+    for code, analysis in analyses_in(edition.study, role).items():
+        by_outcome.setdefault(observed_for(edition, analysis), {})[code] = analysis
+    blocks: list[Block] = []
+    headlined: set[str] = set()
     for observed, analyses in by_outcome.items():
-        yield Heading(_heading(edition, observed))
-        yield from description.blocks(edition, observed)
-        yield from _analyses(edition, observed, analyses)
-        first = next(iter(analyses))
-        leads = not any(other.code == observed.code for other in list(by_outcome)[: list(by_outcome).index(observed)])
-        if role == "primary" and leads and edition.closed and METHODS[analyses[first].method].scope != "own":
-            yield from _headline(edition, observed, effects_of(edition, first))
+        blocks += [Heading(_heading(edition, observed)), *description.blocks(edition, observed)]
+        blocks += _analyses(edition, observed, analyses)
+        tested = [code for code, analysis in analyses.items() if METHODS[analysis.method].scope != "own"]
+        if role == "primary" and edition.closed and tested and observed.code not in headlined:
+            headlined.add(observed.code)
+            blocks += _headline(edition, observed, effects_of(edition, tested[0]))
+    return _cross_referenced([*blocks, Paragraph(_closing_note(edition, role), "note")]) if blocks else []
 
 
 primary = partial(role_blocks, role="primary")
@@ -43,20 +43,33 @@ safety = partial(role_blocks, role="safety")
 exploratory = partial(role_blocks, role="exploratory")
 
 
-def formal_tests(edition: Edition) -> Iterator[Block]:
-    for code, family in edition.study.analysis.testing.items():
-        yield from testing.blocks(edition, code, family)
+def formal_tests(edition: Edition) -> list[Block]:
+    families = edition.study.analysis.testing.items()
+    return _cross_referenced([block for code, family in families for block in testing.blocks(edition, code, family)])
 
 
-def _preface(edition: Edition) -> str:
+def _cross_referenced(blocks: list[Block]) -> list[Block]:
+    """Every display puts its figures before its table."""
+    table = None
+    for block in reversed(blocks):
+        if isinstance(block, Table):
+            table = block
+        elif isinstance(block, Figure):
+            block.table = table
+    return blocks
+
+
+def _closing_note(edition: Edition, role: str) -> str:
+    study = edition.study
     if not edition.closed:
         return "Outcomes are given for all arms together. The comparisons of arms are in the closed report."
-    share = formats.percent(edition.study.analysis.indicator_from)
     standard = "The study file lists no analyses, so these are standard ones, not a prespecified plan. "
+    monitored = role == "primary" and study.monitoring and study.monitoring.kind != "fixed"
     return (
-        f"{'' if edition.study.analysis.analyses else standard}Intervals are 95% and p-values two-sided, with no "
-        "allowance for interim looks or multiple tests. Each comparison is fitted to its own two groups. A missing "
-        f"covariate takes the median or the commonest level, and from {share} missing it also gets an indicator."
+        f"{'' if study.analysis.analyses else standard}P-values are two-sided. Neither they nor the intervals allow "
+        "for interim looks or multiple tests. Each comparison is fitted to its own two groups. A missing covariate "
+        f"takes the median or the commonest level, and from {study.analysis.indicator_from * 100:g}% missing it also "
+        f"gets an indicator.{' The monitored endpoint has its own final test, under monitoring.' if monitored else ''}"
     )
 
 
@@ -128,4 +141,5 @@ def _headline(edition: Edition, observed: Observed, effects: list[Effect]) -> It
         said.append(say("{}: {}{}.", pair_label(effect.pair), found, used))
     if effects:
         text = say("{}. {}. {}", observed.name, METHODS[effects[0].analysis.method].title, joined(" ", said))
-        yield Statement("Primary analysis", text, alert=any(effect.attempt.failures for effect in effects))
+        failed = any(effect.attempt.failures for effect in effects)
+        yield Statement("Primary analysis", text, alert=failed, leads=True)

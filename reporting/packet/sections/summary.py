@@ -38,7 +38,8 @@ def blocks(edition: Edition, statements: Sequence[Statement]) -> Iterator[Block]
     if edition.shows_outcomes:
         harms.insert(0, tally.people("Deaths", records.dead, "deaths"))
     yield Tiles(list(_tiles(edition, tally)))
-    yield from (statement for statement in statements if statement.alert)
+    yield from (statement for statement in statements if statement.leads)
+    yield from (statement for statement in statements if statement.alert and not statement.leads)
 
     codes = [code for code in dict.fromkeys(headline_endpoints(edition)) if code and edition.shows_outcomes]
     if codes:
@@ -58,7 +59,7 @@ def blocks(edition: Edition, statements: Sequence[Statement]) -> Iterator[Block]
         yield Statement("Boundaries", "The study file has no monitoring plan, so no boundary or trigger is checked.")
     if not edition.shows_outcomes:
         yield Statement("Outcomes", "This study keeps outcomes out of the open packet, even for all arms together.")
-    yield from (statement for statement in statements if not statement.alert)
+    yield from (statement for statement in statements if not (statement.alert or statement.leads))
 
 
 def _tiles(edition: Edition, tally: Tally) -> Iterator[Tile]:
