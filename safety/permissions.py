@@ -1,4 +1,4 @@
-from trials.roles import Permission, Role
+from trials.roles import COMMITTEE, Permission, Role
 
 SPONSOR_SIDE = (Role.SAFETY_OFFICER, Role.MEDICAL_MONITOR)
 DESK = (Role.UNBLINDED_SAFETY_OFFICER, Role.UNBLINDED_STATISTICIAN)
@@ -22,3 +22,9 @@ WORK_DESK = Permission("Work at the unblinded desk", DESK)
 IMPORT_CASES = Permission(
     "Import safety cases", [Role.COORDINATOR, Role.ADMINISTRATOR, Role.SAFETY_OFFICER, Role.UNBLINDED_STATISTICIAN]
 )
+# Reconciling shows verdicts beside safety cases, which the committee must not see.
+RECONCILE = Permission("Reconcile safety cases", SPONSOR_SIDE, never=COMMITTEE)
+VIEW_RECONCILIATION = Permission("Read reconciliations", [*SPONSOR_SIDE, Role.COORDINATOR, Role.AUDITOR], never=COMMITTEE)
+VIEW_INCOMING = Permission("Read incoming safety reports", [*SPONSOR_SIDE, *DESK, Role.COORDINATOR, Role.AUDITOR])
+LOG_INCOMING = Permission("Log incoming safety reports and pass them on", [*SPONSOR_SIDE, Role.COORDINATOR])
+REVIEW_INCOMING = Permission("Review incoming safety reports", SPONSOR_SIDE)

@@ -6,7 +6,6 @@ for (const root of document.querySelectorAll("[data-term-search]:not([data-ready
   const box = root.querySelector("[role=combobox]");
   const list = root.querySelector("[role=listbox]");
   const status = root.querySelector("[role=status]");
-  const address = `${location.pathname.split("/").slice(0, 3).join("/")}/${root.dataset.termSearch}`;
   let terms = [];
   let active = -1;
   let timer;
@@ -57,7 +56,7 @@ for (const root of document.querySelectorAll("[data-term-search]:not([data-ready
     let found = [];
     if (query.length >= 2) {
       try {
-        const reply = await fetch(`${address}?${new URLSearchParams({ q: query })}`);
+        const reply = await fetch(`${root.dataset.termSearch}?${new URLSearchParams({ q: query })}`);
         const answer = await reply.json();
         found = answer.terms;
         message = answer.message;
