@@ -1,6 +1,9 @@
 from safety.models.cases import CaseVersion, SafetyCase, SafetyQuery
 from safety.models.desk import DeskLedger, DeskLocker, EmergencyUnblinding
 from safety.models.events import AdverseEvent, LiverAlert
+from safety.models.incoming import IncomingReport
+from safety.models.meddra import MeddraRelease, MeddraTerm
+from safety.models.reconciliation import MismatchNote, Reconciliation, ReconciliationLine
 from safety.models.obligations import CalendarFeed, ClockBasis, Obligation, Submission
 
 __all__ = [
@@ -13,6 +16,7 @@ __all__ = [
     "EmergencyUnblinding",
     "LiverAlert",
     "Obligation",
+"IncomingReport","MeddraRelease","MeddraTerm","MismatchNote","Reconciliation","ReconciliationLine",
     "SafetyCase",
     "SafetyQuery",
     "Submission",

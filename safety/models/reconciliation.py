@@ -2,7 +2,7 @@ from django.db import models
 
 from audit.models import AppendOnly, Signature, StoredFile
 from safety.models.cases import SafetyCase
-from trials.models import Participant, Study
+from trials.models import Study
 
 
 class Reconciliation(models.Model):
@@ -47,21 +47,6 @@ class ReconciliationLine(models.Model):
     @property
     def is_open(self) -> bool:
         return self.result != self.Result.AGREES and self.resolved is None
-
-
-class HeardEvent(models.Model):
-    """What safety has heard of an adjudication case. The two apps share events, and no tables."""
-
-    participant = models.ForeignKey(Participant, models.PROTECT, related_name="+")
-    adjudication_case = models.PositiveBigIntegerField(unique=True)
-    number = models.CharField(max_length=100, blank=True)
-    verdict = models.CharField(max_length=20, blank=True)
-    type = models.CharField(max_length=64, blank=True)
-    onset = models.CharField(max_length=10, blank=True)
-    serious = models.BooleanField(default=False)
-    sae_cases = models.JSONField(default=list)
-    # The journal's number for the last event heard, since events can arrive out of order.
-    sequence = models.PositiveBigIntegerField(default=0)
 
 
 class MismatchNote(AppendOnly):

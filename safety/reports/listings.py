@@ -54,6 +54,7 @@ class Listing:
     created: datetime
     cases: tuple[ListedCase, ...]
     unblinded: bool = False  # Whether to show the treatment of the cases that have been unblinded.
+    open_label: bool = False
 
     def cumulative(self) -> list[ListedCase]:
         serious = (case for case in self.cases if case.event.criteria and case.first_received <= self.end)
@@ -69,7 +70,7 @@ class Listing:
     def treatment(self, case: ListedCase) -> str:
         if case.treatment.never_given:
             return NOT_GIVEN
-        return (self.unblinded and case.treatment.unblinded_name) or BLINDED
+        return (self.unblinded and case.treatment.unblinded_name) or ("Not shown" if self.open_label else BLINDED)
 
 
 LINE_COLUMNS = (

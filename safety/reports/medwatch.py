@@ -7,6 +7,7 @@ from reportlab.lib.pagesizes import LETTER
 
 from safety.reports import vocabulary, wording
 from safety.reports.boxes import Box, Form
+from safety.reports.countries import country_code
 from safety.reports.cover import cover_sheet
 from safety.reports.facts import CaseReport, Recipient
 from safety.reports.sheet import MARGIN, SHADE
@@ -15,7 +16,6 @@ from trials.partial_dates import PartialDate
 from typeset.text import BOLD, REGULAR
 
 BAND = HexColor("#8fd6f2")
-UNITED_STATES = ("US", "USA")
 
 
 def medwatch(report: CaseReport, recipient: Recipient | None = None) -> bytes:
@@ -170,11 +170,11 @@ def _reporter(form: Form, report: CaseReport) -> None:
 
 def _manufacturer(form: Form, report: CaseReport) -> None:
     regulatory, event, first = report.trial.regulatory, report.event, report.purpose == "initial"
-    country = (event.country or report.reporter.country).upper()
+    country = country_code(event.country or report.reporter.country)
     _band(form, "G. ALL MANUFACTURERS")
     form.row(56, Box("1. Contact Office", wording.contact(regulatory.sender)))
     sources = [
-        ("Foreign", bool(country) and country not in UNITED_STATES),
+        ("Foreign", country not in ("", "US")),
         ("Literature", False),
         ("Health Professional", vocabulary.key(report.reporter.qualification) in vocabulary.HEALTH_PROFESSIONALS),
         ("Company Representative", False),

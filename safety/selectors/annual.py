@@ -41,7 +41,7 @@ def listing(study: Study, start: date, end: date, *, by: Actor, unblinded: bool 
             )
         )
     created = timezone.now().astimezone(study.zone)
-    return Listing(trial=reports.trial(study), start=start, end=end, created=created, cases=tuple(listed), unblinded=unblinded)
+    return Listing(trial=reports.trial(study), start=start, end=end, created=created, cases=tuple(listed), unblinded=unblinded, open_label=study.definition.safety.open_label)
 
 
 def _as_of(case: SafetyCase, limit: datetime) -> tuple[CaseVersion, datetime]:
@@ -57,4 +57,5 @@ def _as_of(case: SafetyCase, limit: datetime) -> tuple[CaseVersion, datetime]:
 def _arm_name(study: Study, case: SafetyCase, ledger: Ledger | None, by: Actor) -> str:
     if not (ledger and ledger.unblinding(case.pk)):
         return ""
-    return ARM
+    arm = vault.read_arm(participant=case.participant, by=by, purpose="The annual listing")
+    return study.definition.arms[arm].name

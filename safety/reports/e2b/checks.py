@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from safety.reports import vocabulary, wording
-from safety.reports.e2b.hl7 import countries
+from safety.reports.countries import country_code
 from safety.reports.e2b.identity import case_id, source_country
 from safety.reports.e2b.message import FDA_REPORT_KINDS, narrative
 from safety.reports.e2b.patient import died, study_name, well_coded
@@ -128,8 +128,8 @@ def _code_lists(report: CaseReport) -> Iterator[Gap]:
         *(("C.5.1.r.2", "registry's", each.country) for each in regulatory.identifiers.registrations),
     ]
     for element, whose, country in places:
-        if country and country.upper() not in countries():
-            yield Gap(element, f"The {whose} country '{country}' is not a two-letter code of ISO 3166.")
+        if country and not country_code(country):
+            yield Gap(element, f"The {whose} country '{country}' is not known. Give its ISO 3166 code.")
 
 
 def limited_texts(report: CaseReport) -> Iterator[tuple[str, str, int, str | None]]:

@@ -1,12 +1,11 @@
 """The HL7 version 3 shapes from which a report is built. Each is schema-valid whatever text it is given."""
 
 from datetime import date, datetime
-from functools import cache
-from importlib.resources import files
 from typing import TypeAlias
 
 from lxml import etree
 
+from safety.reports.countries import country_code
 from safety.reports.wording import visible
 from trials.partial_dates import PartialDate
 
@@ -124,12 +123,5 @@ def interval(start: PartialDate | None, end: PartialDate | None) -> Node | None:
     return optional("effectiveTime", day("low", start), day("high", end), xsi="IVL_TS")
 
 
-@cache
-def countries() -> frozenset[str]:
-    """ISO 3166-1 alpha-2, as the time zone database lists it, and EU."""
-    lines = files("tzdata.zoneinfo").joinpath("iso3166.tab").read_text(encoding="utf-8").splitlines()
-    return frozenset({"EU", *(line[:2] for line in lines if line and not line.startswith("#"))})
-
-
 def country(value: str | None) -> Node | None:
-    return code(value.upper(), "1.0.3166.1.2.2") if value and value.upper() in countries() else None
+    return code(known, "1.0.3166.1.2.2") if (known := country_code(value)) else None

@@ -3,11 +3,12 @@
 from uuid import NAMESPACE_OID, uuid5
 
 from safety.reports import wording
+from safety.reports.countries import country_code
 from safety.reports.facts import CaseReport
 
 
 def source_country(report: CaseReport) -> str:
-    return (report.reporter.country or report.event.country).upper()
+    return country_code(report.reporter.country or report.event.country)
 
 
 def case_id(report: CaseReport) -> str:

@@ -194,3 +194,9 @@ def test_any_text_in_every_field_gives_a_valid_file(shared, text, eu):
 def test_the_length_limits_are_those_of_fdas_table(shared):
     ours = {element: limit for element, _, limit, _ in limited_texts(FULL)}
     assert ours == {element: int(fda_table(shared)[element][4]) for element in ours}
+
+
+@pytest.mark.parametrize(("given_as", "code"), [("USA", "US"), ("de", "DE"), ("United Kingdom", "GB"), ("UK", "GB")])
+def test_a_sites_country_goes_as_two_letters(read, given_as, code):
+    find = read(change(change(FULL, "event", country=given_as), "reporter", country=given_as))
+    assert (find("E.i.9"), find("C.2.r.3"), find("C.1.1")) == ([code], [code], [f"{code}-SIMSPON-SIM-C7"])

@@ -21,7 +21,7 @@ def test_a_full_case_has_none(form):
         (change(FULL, "event", coding=None), "E.i.2.1b"),
         (change(FULL, "event", coding=replace(FULL.event.coding, code="123")), "E.i.2.1"),
         (change(FULL, "event", outcome="99"), "E.i.7"),
-        (change(FULL, "event", country="UK"), "E.i.9"),
+        (change(FULL, "event", country="Atlantis"), "E.i.9"),
         (change(FULL, "event", sponsor_related=None), "G.k.9.i.2.r.3"),
         (change(FULL, "event", onset=on("2026")), "E.i.4"),
         (change(FULL, "event", term="x" * 251), "E.i.1.1a"),
