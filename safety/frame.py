@@ -8,7 +8,7 @@ from django.db.models import QuerySet
 from blinding.permissions import UNBLIND_IN_EMERGENCY
 from safety import permissions
 from safety.models import Obligation
-from safety.selectors import cases, deadlines, rules
+from safety.selectors import cases, deadlines, periodic_work, rules
 from safety.views.showing import case_state, shown_date
 from trials.access import Access
 from trials.models import Participant
@@ -23,6 +23,9 @@ LINKS = [
     Link("Safety", "Liver alerts", "safety:liver", permissions.MANAGE_CASES),
     Link("Safety", "Investigator letters", "safety:letters", permissions.READ_LETTERS),
     Link("Safety", "Unblindings", "safety:unblindings", permissions.VIEW_DEADLINES),
+    Link("Safety", "Reconciliation", "safety:reconciliations", permissions.VIEW_RECONCILIATION),
+    Link("Safety", "Incoming reports", "safety:incoming_reports", permissions.VIEW_INCOMING),
+    Link("Safety", "Annual listing", "safety:annual", permissions.READ_REPORTS),
 ]
 
 
@@ -38,6 +41,7 @@ def worklists(access: Access) -> Iterator[Worklist]:
         yield from _sponsor_work(access)
     elif access.may(permissions.FILE_CASES):
         yield from _site_work(access)
+    yield from periodic_work.worklists(access)
 
 
 def _reports(access: Access) -> Worklist:

@@ -24,7 +24,9 @@ IMPORT_CASES = Permission(
 )
 # Reconciling shows verdicts beside safety cases, which the committee must not see.
 RECONCILE = Permission("Reconcile safety cases", SPONSOR_SIDE, never=COMMITTEE)
-VIEW_RECONCILIATION = Permission("Read reconciliations", [*SPONSOR_SIDE, Role.COORDINATOR, Role.AUDITOR], never=COMMITTEE)
+VIEW_RECONCILIATION = Permission(
+    "Read reconciliations", [*SPONSOR_SIDE, Role.COORDINATOR, Role.AUDITOR], never=COMMITTEE
+)
 VIEW_INCOMING = Permission("Read incoming safety reports", [*SPONSOR_SIDE, *DESK, Role.COORDINATOR, Role.AUDITOR])
 LOG_INCOMING = Permission("Log incoming safety reports and pass them on", [*SPONSOR_SIDE, Role.COORDINATOR])
 REVIEW_INCOMING = Permission("Review incoming safety reports", SPONSOR_SIDE)

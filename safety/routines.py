@@ -1,4 +1,4 @@
-from safety.actions import clocks, liver, mailing, reminders
+from safety.actions import clocks, liver, mailing, reconciliation, reminders
 from trials.models import Study
 from trials.schedule import study_routine
 
@@ -25,3 +25,9 @@ def follow_cases_up(study: Study) -> None:
     reminders.ask_for_follow_ups(study)
     liver.screen_study(study)
     liver.remind_of_alerts(study)
+
+
+@study_routine(seconds=900)
+def remind_of_reconciliation(study: Study) -> None:
+    reconciliation.settle_sent(study)
+    reconciliation.remind(study)

@@ -1,7 +1,7 @@
 from datetime import date
 
 from audit.events import Event, subscriber
-from safety.actions import clocks, liver, referrals
+from safety.actions import clocks, liver, reconciliation, referrals
 from safety.selectors import rules
 from trials.models import Participant, Study
 
@@ -41,3 +41,8 @@ def hear_verdict(event: Event) -> None:
         sae_cases=event.after.get("sae_cases") or (),
         key=str(event.sequence),
     )
+
+
+@subscriber("safety.report_sent")
+def settle_what_the_partner_lacked(event: Event) -> None:
+    reconciliation.settle_sent(Study.objects.get(code=event.study))

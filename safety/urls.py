@@ -1,10 +1,12 @@
 from django.urls import URLPattern, path
 
 from safety import permissions
-from safety.views import cases, deadlines, desk, events, reports, writing
+from safety.views import annual, cases, deadlines, desk, events, incoming, mismatches, reconciliation, reports, writing
 
 CASE = "safety/cases/<int:safety_case_id>/"
 DESK_CASE = "safety/desk/<int:safety_case_id>/"
+RECONCILIATION = "safety/reconciliation/"
+INCOMING = "safety/incoming/<int:incoming_report_id>/"
 
 
 def _sending(base: str, *, at_desk: bool) -> list[URLPattern]:
@@ -63,4 +65,18 @@ urlpatterns = [
     path("safety/liver/<int:liver_alert_id>/", events.liver_alert, name="liver_alert"),
     path("safety/letters/", reports.letters, name="letters"),
     path("safety/letters/<uuid:submission_id>/", reports.letter, name="letter"),
+    path(RECONCILIATION, reconciliation.reconciliations, name="reconciliations"),
+    path(f"{RECONCILIATION}new/", reconciliation.reconcile, name="reconcile"),
+    path(f"{RECONCILIATION}<int:reconciliation_id>/", reconciliation.reconciliation, name="reconciliation"),
+    path(f"{RECONCILIATION}lines/<int:reconciliation_line_id>/", reconciliation.settle, name="settle"),
+    path(f"{RECONCILIATION}adjudication/", mismatches.mismatches, name="mismatches"),
+    path(f"{RECONCILIATION}adjudication/explain/", mismatches.explain, name="explain_mismatch"),
+    path("safety/incoming/", incoming.reports, name="incoming_reports"),
+    path("safety/incoming/new/", incoming.log, name="log_incoming"),
+    path(INCOMING, incoming.report, name="incoming_report"),
+    path(f"{INCOMING}file/", incoming.attachment, name="incoming_file"),
+    path(f"{INCOMING}review/", incoming.review, name="review_incoming"),
+    path(f"{INCOMING}pass-on/", incoming.pass_on, name="pass_incoming"),
+    path(f"{INCOMING}strike-out/", incoming.strike_out, name="strike_incoming"),
+    path("safety/annual/", annual.annual, name="annual"),
 ]

@@ -19,7 +19,9 @@ def load_meddra(*, distribution: Distribution, by: Actor) -> MeddraRelease:
     # Made before the transaction, during which nobody else can write to the embedded database.
     digest = hashlib.sha256(repr(distribution).encode()).hexdigest()
     terms = [
-        MeddraTerm(each.code, each.name, selectors.plain(each.name), each.current, each.preferred_term, each.organ_class)
+        MeddraTerm(
+            each.code, each.name, selectors.plain(each.name), each.current, each.preferred_term, each.organ_class
+        )
         for each in distribution.terms
     ]
     with transaction.atomic():
@@ -29,7 +31,12 @@ def load_meddra(*, distribution: Distribution, by: Actor) -> MeddraRelease:
             return previous
         MeddraTerm.objects.all().delete()
         MeddraTerm.objects.bulk_create(terms, batch_size=5000)
-        after = {"version": distribution.version, "language": distribution.language, "terms": len(terms), "digest": digest}
+        after = {
+            "version": distribution.version,
+            "language": distribution.language,
+            "terms": len(terms),
+            "digest": digest,
+        }
         release = MeddraRelease.objects.create(**after, loaded=timezone.now(), author=by.name)
         before = {"version": previous.version} if previous else None
         journal.record(None, "safety.meddra_loaded", by=by, subject=release, before=before, after=after)

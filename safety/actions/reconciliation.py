@@ -66,7 +66,11 @@ def _our_cases(study: Study, since: date, as_of: date) -> tuple[dict[str, Safety
         in_period = since <= case.first_received.astimezone(study.zone).date() <= as_of
         expected = in_period and not case.nullified and (case.pk in owed_ids or not partner)
         participant = case.participant.code
-        ours.append(OurCase(case=case.code, participant=participant, facts=version.facts, owed=expected, nullified=case.nullified))
+        ours.append(
+            OurCase(
+                case=case.code, participant=participant, facts=version.facts, owed=expected, nullified=case.nullified
+            )
+        )
     return cases, ours
 
 

@@ -9,6 +9,8 @@ from django import forms
 from safety import facts as vocabulary
 from safety.facts import CODING, DATES, STAY_EXCEPTIONS, Facts, title
 from safety.forms.fields import LongText, PartialDateField, answer_field, list_field
+from safety.meddra import selectors as meddra
+from safety.meddra.widgets import TermField
 from safety.selectors.reports import coding
 from trials.definition import StudyDefinition
 from trials.forms import MomentField, SignatureForm
@@ -119,6 +121,8 @@ class CaseForm(SignatureForm):
         for name in (name for section in sections for name in section.names if name not in omitted):
             if name in Facts.model_fields:
                 fields[name] = fact_field(name, study, getattr(current, name, None))
+            elif name == "coding" and meddra.loaded():
+                fields[name] = TermField(required=False)
         self.fields |= fields
         self.order_fields([name for section in self.layout for name in section.names])
         if current:

@@ -25,7 +25,9 @@ class PartnerListForm(forms.Form):
         "'onset', 'outcome' and 'died' are compared if they are there. Ask for a list that does not name treatments.",
     )
     as_of = DayField(label="The list holds the cases received up to")
-    since = DayField(label="It starts on", required=False, help_text="Leave empty if it goes back to the study's start.")
+    since = DayField(
+        label="It starts on", required=False, help_text="Leave empty if it goes back to the study's start."
+    )
 
 
 class SettlementForm(forms.Form):

@@ -59,4 +59,6 @@ def search(query: str, limit: int = SHOWN) -> list[Coding]:
     )
     preferred_first = Case(When(name=F("preferred_term"), then=0), default=1)
     terms = MeddraTerm.objects.filter(every_word | Q(code=wanted), current=True)
-    return [_coding(term, in_use.version) for term in terms.order_by(rank, preferred_first, Length("name"), "code")[:limit]]
+    return [
+        _coding(term, in_use.version) for term in terms.order_by(rank, preferred_first, Length("name"), "code")[:limit]
+    ]

@@ -3,8 +3,8 @@ from safety.models.desk import DeskLedger, DeskLocker, EmergencyUnblinding
 from safety.models.events import AdverseEvent, LiverAlert
 from safety.models.incoming import IncomingReport
 from safety.models.meddra import MeddraRelease, MeddraTerm
-from safety.models.reconciliation import MismatchNote, Reconciliation, ReconciliationLine
 from safety.models.obligations import CalendarFeed, ClockBasis, Obligation, Submission
+from safety.models.reconciliation import MismatchNote, Reconciliation, ReconciliationLine
 
 __all__ = [
     "AdverseEvent",
@@ -14,9 +14,14 @@ __all__ = [
     "DeskLedger",
     "DeskLocker",
     "EmergencyUnblinding",
+    "IncomingReport",
     "LiverAlert",
+    "MeddraRelease",
+    "MeddraTerm",
+    "MismatchNote",
     "Obligation",
-"IncomingReport","MeddraRelease","MeddraTerm","MismatchNote","Reconciliation","ReconciliationLine",
+    "Reconciliation",
+    "ReconciliationLine",
     "SafetyCase",
     "SafetyQuery",
     "Submission",

@@ -15,8 +15,8 @@ def resemblance(one: Facts, other: Facts) -> str:
         return "Both have the same admission."
     first, second = one.day("onset"), other.day("onset")
     gap = max(first.earliest - second.latest, second.earliest - first.latest) if first and second else None
-    alike = any(_alike(name, other_name) for name in one.names for other_name in other.names)
-    if alike and (gap is None or gap <= _SAME_ILLNESS):
+    similar = any(alike(name, other_name) for name in one.names for other_name in other.names)
+    if similar and (gap is None or gap <= _SAME_ILLNESS):
         return "The terms are alike, and the onsets may be within 30 days."
     if first and second and first.complete and second.complete and gap is not None and gap <= _NEAR:
         return "The onsets are within 3 days."
@@ -31,8 +31,8 @@ def same_occurrence(one: Facts, other: Facts) -> bool:
     near = bool(
         first and second and first.complete and second.complete and abs(first.earliest - second.earliest) <= _NEAR
     )
-    return near and (first == second or any(_alike(name, theirs) for name in one.names for theirs in other.names))
+    return near and (first == second or any(alike(name, theirs) for name in one.names for theirs in other.names))
 
 
-def _alike(one: str, other: str) -> bool:
+def alike(one: str, other: str) -> bool:
     return one in other or other in one or SequenceMatcher(None, one, other).ratio() >= 0.8

@@ -29,7 +29,9 @@ class Mismatch(NamedTuple):
     finding: str
 
 
-def mismatches(study: StudyDefinition, saes: Mapping[str, Facts], events: Sequence[SuspectedEvent]) -> Iterator[Mismatch]:
+def mismatches(
+    study: StudyDefinition, saes: Mapping[str, Facts], events: Sequence[SuspectedEvent]
+) -> Iterator[Mismatch]:
     """`saes` are the serious cases that stand, by their codes."""
     matched: set[str] = set()
     for event in events:
@@ -80,7 +82,8 @@ def _differences(study: StudyDefinition, facts: Facts, event: SuspectedEvent) ->
         ours = _day(study, facts, event)
         if ours and event.onset and not ours.earliest <= event.onset <= ours.latest:
             theirs = PartialDate.parse(event.onset).display()
-            yield f"The {'date of death' if death else 'onset'} is {ours.display()} in the SAE, and {theirs} in the verdict."
+            what = "date of death" if death else "onset"
+            yield f"The {what} is {ours.display()} in the SAE, and {theirs} in the verdict."
         if named and event.type not in named and not death and not facts.diagnosis:
             kind = study.event_types.get(event.type)
             yield f"The committee confirmed another event: {kind.name if kind else event.type}."

@@ -41,7 +41,15 @@ def listing(study: Study, start: date, end: date, *, by: Actor, unblinded: bool 
             )
         )
     created = timezone.now().astimezone(study.zone)
-    return Listing(trial=reports.trial(study), start=start, end=end, created=created, cases=tuple(listed), unblinded=unblinded, open_label=study.definition.safety.open_label)
+    return Listing(
+        trial=reports.trial(study),
+        start=start,
+        end=end,
+        created=created,
+        cases=tuple(listed),
+        unblinded=unblinded,
+        open_label=study.definition.safety.open_label,
+    )
 
 
 def _as_of(case: SafetyCase, limit: datetime) -> tuple[CaseVersion, datetime]:

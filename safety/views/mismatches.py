@@ -26,7 +26,9 @@ def mismatches(request: HttpRequest, access: Access) -> HttpResponse:
 
     columns = [
         Column("Participant", "participant"),
-        Column("Safety case", "case.code", link=lambda row: study.url("safety:case", row.case.pk) if row.case else None),
+        Column(
+            "Safety case", "case.code", link=lambda row: study.url("safety:case", row.case.pk) if row.case else None
+        ),
         Column("Event", "case.term"),
         Column("Adjudication case", "adjudication_case"),
         Column("Mismatch", "text"),

@@ -86,7 +86,9 @@ def _columns(access: Access, editable: bool) -> list[Column]:
 
     return [
         Column("Result", "get_result_display", html=result),
-        Column("Our case", "case.code", link=lambda line: study.url("safety:case", line.case_id) if line.case else None),
+        Column(
+            "Our case", "case.code", link=lambda line: study.url("safety:case", line.case_id) if line.case else None
+        ),
         Column("Their number", "their_number"),
         Column("Their row", "their_row", number=True),
         Column("Participant", "participant"),

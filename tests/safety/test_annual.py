@@ -21,7 +21,9 @@ def test_the_clocks_cases_counted_by_hand(clocks):
     assert [(row["case"], row["outcome"]) for row in line_rows(before_the_death)] == [("C05", "Not recovered")]
     assert summary(before_the_death).rows[0].counts == (1, 5, 5, 4, 3, 0)
     # C06 came at 02:30 UTC on 4 July, which is 3 July in the study's zone.
-    assert [row["case"] for row in line_rows(listing(clocks.study, date(2025, 7, 3), date(2025, 7, 3), by=by))] == ["C06"]
+    assert [row["case"] for row in line_rows(listing(clocks.study, date(2025, 7, 3), date(2025, 7, 3), by=by))] == [
+        "C06"
+    ]
 
 
 def test_a_nullified_case_is_left_out_and_a_late_correction_counts(trial):

@@ -42,7 +42,9 @@ def test_a_verdict_that_moves_the_onset_is_listed_and_its_explanation_lapses_on_
     [finding] = findings(trial.study)
     assert finding.text == f"The onset is {day:%d %b %Y} in the SAE, and {day - timedelta(2):%d %b %Y} in the verdict."
     client = trial.client("safety_officer")
-    page = client.post(f"{trial.url('safety:explain_mismatch')}?key={finding.key}", {"reason": "By the scan."}, follow=True)
+    page = client.post(
+        f"{trial.url('safety:explain_mismatch')}?key={finding.key}", {"reason": "By the scan."}, follow=True
+    )
     assert "By the scan. (Safety officer 1)" in page.text
     follow(trial, sae, onset=str(day + timedelta(1)))
     assert [each.note for each in findings(trial.study)] == [None]

@@ -19,7 +19,9 @@ from trials.problems import Refused
 def reconcile(trial, rows="", **period):
     content = f"case,participant,term\n{rows}".encode()
     period = {"as_of": trial.study.today()} | period
-    return actions.reconcile(study=trial.study, name="l.csv", content=content, by=trial.user("safety_officer"), **period)
+    return actions.reconcile(
+        study=trial.study, name="l.csv", content=content, by=trial.user("safety_officer"), **period
+    )
 
 
 def reminders(trial):
@@ -77,7 +79,10 @@ def test_a_replaced_reconciliation_can_be_neither_settled_nor_signed(trial):
 
 def test_a_bad_file_is_explained_and_changes_nothing(trial):
     upload = {"file": SimpleUploadedFile("list.csv", b"a,b\n1,2"), "as_of": trial.study.today()}
-    assert "list.csv: The list needs a column" in trial.client("safety_officer").post(trial.url("safety:reconcile"), upload).text
+    assert (
+        "list.csv: The list needs a column"
+        in trial.client("safety_officer").post(trial.url("safety:reconcile"), upload).text
+    )
     assert not Reconciliation.objects.exists()
 
 
