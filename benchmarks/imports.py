@@ -24,8 +24,8 @@ def run(home: Path, *arguments: object) -> tuple[float, float, str]:
     """Seconds, peak megabytes, and what it printed."""
     environment = os.environ | {"TRIALWARDEN_HOME": str(home), "DATABASE_URL": "", "REDIS_URL": ""}
     started = time.perf_counter()
-    with subprocess.Popen(
-        [sys.executable, *map(str, arguments)], cwd=ROOT, env=environment, stdout=subprocess.PIPE
+    command = [sys.executable, *map(str, arguments)]
+    with subprocess.Popen(command, cwd=ROOT, env=environment, stdout=subprocess.PIPE
     ) as child:
         assert child.stdout
         printed = child.stdout.read().decode()

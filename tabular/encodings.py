@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from itertools import pairwise
 
 from tabular.table import Unreadable
 
@@ -18,8 +19,8 @@ _WORD = re.compile(rb"[A-Za-z\x80-\xff]*[\x80-\xff][A-Za-z\x80-\xff]*")
 _SIGNS = "\xa0‘’‚“”„–—…•€£°±×÷«»§©®™·´"
 _WESTERN_WORD = re.compile(r"[¿¡µ]?[A-Za-zÀ-ÿŒœŠšŽž]*[²³ºª¼½¾]?")
 _FOREIGN_RUN = re.compile(r"[^\x00-\x7f]{4}|^[^\x00-\x7f]{3}$|[a-z][À-ÞŒŠŽ]|[ß-ÿ][À-Þ]")
-# Below this many bytes outside ASCII, statistics cannot tell code pages apart.
-_ENOUGH_TO_GUESS = 60
+# Below this many different pairs of bytes, statistics cannot tell code pages apart, however often the text repeats.
+_ENOUGH_TO_GUESS = 45
 ADVICE = "Save it as UTF-8, or name its encoding with --encoding, such as cp1252, cp1251, cp932, gbk or cp949."
 
 
@@ -60,7 +61,7 @@ def _by_statistics(lines: list[bytes]) -> str | None:
     # Identifiers and dates would drown the evidence.
     cells = dict.fromkeys(cell for line in lines for cell in re.split(rb'[,;\t"]', line) if not cell.isascii())
     sample = b" ".join(cells)[:50_000]
-    if sum(byte > 127 for byte in sample) < _ENOUGH_TO_GUESS:
+    if len({pair for pair in pairwise(sample) if max(pair) > 127}) < _ENOUGH_TO_GUESS:
         return None
     matches = from_bytes(sample, cp_isolation=["cp1252", *_CODE_PAGES], preemptive_behaviour=False)
     tidy = [match for match in matches if match.chaos < 0.1]

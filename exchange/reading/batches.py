@@ -27,7 +27,10 @@ def validate(sheet: Sheet, context: Context) -> Batch:
     # Two versions of a case can come on one day, and a file may give days alone.
     if sheet.kind != "saes" and (layout.unique or "id" in batch.columns):
         key = layout.key if layout.unique else ("participant", "id")
-        context.refuse(batch, key[-1], _repeats(batch, key, sheet))
+        if layout.unique or not sheet.forgiving:
+            context.refuse(batch, key[-1], _repeats(batch, key, sheet))
+        elif count := sum(1 for _ in _repeats(batch, key, sheet)):
+            context.note(sheet.file, f"Rows that repeat a sequence number count all the same: {count:,}.")
     return arms.allocation(sheet, context) if sheet.kind == "allocation" else batch
 
 

@@ -42,8 +42,8 @@ def test_plain_projects(shared):
     assert len(people) == 5
     assert people["2"] == ("Native Hawaiian or Other Pacific Islander;White", "14 Rose Cottage Blvd.\nKenning UK 34243")
     assert baselines(shared, "survey", diabetes="has_diabetes", agreed="consent___1") == {
-        "1": ("Yes", "1"),
-        "2": ("No", "0"),
+        "1": ("True", "1"),
+        "2": ("False", "0"),
     }
 
 

@@ -55,8 +55,9 @@ def test_the_sample_submission_is_the_same_from_xpt_and_json(shared, db):
     assert Measurement.objects.filter(participant=first, code="ALB").earliest("taken").value == 39
 
 
-def test_japanese_terms(shared):
+def test_japanese_terms_and_a_repeated_sequence_number(shared):
     bundle = read([shared / "data/cdisc-msg/i18n/ae.json"])
+    assert len(rows(bundle, "adverse_events", "id")) == 1191
     assert any(not verbatim.isascii() for (verbatim,) in rows(bundle, "adverse_events", "verbatim"))
 
 

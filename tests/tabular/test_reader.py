@@ -55,6 +55,7 @@ def test_rows_keep_the_numbers_that_a_spreadsheet_shows():
         (gzip.compress(b"id,note\n1,a\n" * 9)[:-12], None, "cut short"),
         ("id,note\n1,café\n".encode() + b"2,caf\xe9\n", 3, "another encoding"),
         ("id,note\n1,Сыпь\n".encode("cp1251"), 2, "--encoding"),
+        (("id,note\n1," + "拂珐棱揪" * 20).encode("gbk"), 2, "--encoding"),
         ("id,note\n1,ból głowy\n".encode("cp1250"), 2, "--encoding"),
     ],
 )
