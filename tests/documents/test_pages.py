@@ -1,11 +1,13 @@
 from functools import partial
 
+from django.template import engines
 from playwright.sync_api import expect
 
 from demo.records import hospital_record
-from documents import actions
+from documents import actions, viewer
 from documents.engine.pages import Category
 from documents.markup import Markup
+from documents.models import Document
 from tests.documents.samples import edited, extracted, lines
 from tests.documents.support import released, released_file, uploaded
 from tests.support.live import check_accessible, screenshot
@@ -76,12 +78,17 @@ def test_a_coordinator_redacts_by_mouse_and_keyboard_and_signs(browser, live):
     assert text.count("Example General Hospital") == 1
 
 
-def test_two_clicks_box_the_right_words_of_a_sideways_page(browser, live):
+def test_progress_gives_way_to_a_sideways_page_on_which_two_clicks_box_the_right_words(browser, live):
     trial = Trial()
     content = edited(lines("Keep this line", "Hide that one"), lambda writer: writer.pages[0].rotate(90))
     document = uploaded(trial, content, settle=partial(live.settle, trial.study))
     page = browser.sign_in(trial.user(Role.COORDINATOR))
+    Document.objects.filter(pk=document.pk).update(state="processing")
     page.goto(document.get_absolute_url())
+    expect(page.get_by_role("progressbar")).to_be_visible()
+    check_accessible(page)
+    Document.objects.filter(pk=document.pk).update(state="proposed")
+    expect(page.get_by_role("img", name="Page 1")).to_be_visible()
     page.mouse.click(*on_screen(page, 36, 55, width=420))
     page.mouse.click(*on_screen(page, 130, 70, width=420))
     expect(page.get_by_role("button", name="Remove: Hide that one")).to_be_visible()
@@ -126,3 +133,21 @@ def test_the_viewer_pages_zooms_searches_and_cites_by_keyboard(browser, live):
 
     page.locator(".desk").evaluate("(desk) => { desk.scrollTop = desk.children[4].offsetTop; }")
     expect(number).to_have_value("5")
+
+    # As a review screen embeds it: two documents, and a citation to follow.
+    second = released(trial, uploaded(trial, lines("An echocardiogram"), kind="imaging", settle=settle), settle=settle)
+    screen = engines["django"].from_string(
+        """{% extends "trials/document.html" %}{% block body %}{% include "documents/viewer.html" %}
+        <button class="btn" data-dossier-document="1" data-dossier-page="7">Cited page</button>{% endblock %}"""
+    )
+    dossier = viewer.dossier([(one, trial.url("documents:copy", one.pk)) for one in (document, second)])
+    page.route(
+        "**/embedded", lambda route: route.fulfill(content_type="text/html", body=screen.render({"dossier": dossier}))
+    )
+    page.goto("/embedded")
+    page.get_by_label("Search the dossier").fill("echocardio")
+    page.keyboard.press("Enter")
+    expect(page.get_by_label("Document", exact=True)).to_have_value("2")
+    page.get_by_role("button", name="Cited page").click()
+    assert page.evaluate("() => dossier.current()") == {"document": 1, "label": "Summary", "page": 7}
+    check_accessible(page)
