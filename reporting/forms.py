@@ -1,9 +1,12 @@
+from collections.abc import Sequence
 from typing import Any
 
 from django import forms
+from django.db.models import QuerySet
 
 from reporting import permissions
 from reporting.models import BoardMeeting, Packet
+from reporting.selectors.monitoring import Alert
 from trials.forms import DayField, ReasonField, SignatureForm
 from trials.models import Study
 from trials.selectors import holders
@@ -75,3 +78,36 @@ class LockForm(SignatureForm):
     reason = ReasonField()
     # What the signer meant, in case somebody else locked or unlocked meanwhile.
     locked = forms.BooleanField(widget=forms.HiddenInput, required=False)
+
+
+class ConditionalPowerForm(forms.Form):
+    packet = forms.ModelChoiceField(Packet.objects.none(), empty_label=None)
+    assumed = forms.FloatField(
+        label="An assumption of your own",
+        required=False,
+        min_value=-100,
+        max_value=100,
+        help_text="By how many percentage points treatment truly improves the risk. Negative for harm.",
+        widget=forms.NumberInput({"class": "short", "step": "any"}),
+    )
+
+    def __init__(self, data: Any, *, packets: QuerySet[Packet], by_wins: bool) -> None:
+        super().__init__(data)
+        self.fields["packet"].queryset = packets  # type: ignore[attr-defined]
+        if by_wins:
+            self.fields["assumed"].help_text = "By how many percentage points the true win proportion is above 50%."
+
+    @property
+    def benefit(self) -> float | None:
+        points = self.cleaned_data["assumed"]
+        return None if points is None else points / 100
+
+
+class AlertNoteForm(forms.Form):
+    alert = forms.TypedChoiceField(coerce=int, widget=forms.RadioSelect)
+    note = ReasonField(label="What is being done")
+
+    def __init__(self, *, waiting: Sequence[Alert], **options: Any) -> None:
+        super().__init__(**options)
+        choices = [(alert.number, f"{alert.title}: {alert.detail}") for alert in waiting]
+        self.fields["alert"].choices = choices  # type: ignore[attr-defined]

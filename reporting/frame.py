@@ -4,6 +4,7 @@ from datetime import timedelta
 from django.utils import timezone
 
 from reporting import permissions
+from reporting.selectors import monitoring
 from reporting.selectors import packets as selectors
 from trials.access import Access
 from trials.navigation import ITEMS_SHOWN, Link, WorkItem, Worklist
@@ -11,6 +12,7 @@ from trials.navigation import ITEMS_SHOWN, Link, WorkItem, Worklist
 LINKS = [
     Link("Board", "Live outcomes", "reporting:live", permissions.READ_CLOSED),
     Link("Board", "Packets", "reporting:packets", permissions.READ_OPEN),
+    Link("Board", "Interim monitoring", "reporting:monitoring", permissions.READ_CLOSED),
     Link("Board", "Board meetings", "reporting:meetings", permissions.READ_OPEN),
     Link("Board", "Readiness", "reporting:readiness", permissions.LOCK),
     Link("Board", "Database lock", "reporting:lock", permissions.LOCK),
@@ -23,6 +25,12 @@ def worklists(access: Access) -> Iterator[Worklist]:
         return
     study, packets = access.study, selectors.packets(access).filter(set_aside="")
     url = study.url("reporting:packets")
+    if access.may(permissions.NOTE_ALERT) and (alerts := monitoring.alerts(access, waiting=True)):
+        page = study.url("reporting:monitoring")
+        items = [
+            WorkItem(one.title, page, one.detail, timezone.localdate(one.raised_at)) for one in alerts[:ITEMS_SHOWN]
+        ]
+        yield Worklist("Monitoring alerts", items, len(alerts), page, "", rank=5)
     if access.may(permissions.MAKE_PACKETS):
         waiting = packets.filter(release=None).order_by("number")
         items = [

@@ -1,7 +1,9 @@
 from django.utils import timezone
 
+from reporting.actions import alerts
 from reporting.actions.packets import request_due_packets
 from reporting.models import LiveOutcomes
+from reporting.selectors.monitoring import last_check
 from trials.models import Study
 from trials.schedule import study_routine
 
@@ -19,3 +21,11 @@ def move_live_cutoff(study: Study) -> None:
         from reporting.actions import making
 
         making.refresh_live_outcomes(study)
+
+
+@study_routine(seconds=300)
+def check_monitoring_rules_daily(study: Study) -> None:
+    """A window can end, and so meet a rule, with no event at all."""
+    checked_at = last_check(study)
+    if not checked_at or timezone.localdate(checked_at, study.zone) < study.today():
+        alerts.check_rules(study)

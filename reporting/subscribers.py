@@ -1,6 +1,6 @@
 from adjudication.events import CONTACT_RECORDED, OUTCOME_EVENTS
 from audit.events import Event, subscriber
-from reporting.actions import packets
+from reporting.actions import alerts, packets
 from reporting.models import Packet
 from trials.models import Study
 
@@ -22,6 +22,11 @@ def refresh_live_outcomes(event: Event) -> None:
     from reporting.actions import making
 
     making.refresh_live_outcomes(Study.objects.get(code=event.study))
+
+
+@subscriber(*DATA_EVENTS, coalesce=True, closed=True)
+def check_monitoring_rules(event: Event) -> None:
+    alerts.check_rules(Study.objects.get(code=event.study))
 
 
 @subscriber(packets.REQUESTED, slow=True)

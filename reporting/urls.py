@@ -1,6 +1,6 @@
 from django.urls import path
 
-from reporting.views import live, lock, meetings, packets
+from reporting.views import live, lock, meetings, monitoring, packets
 
 app_name = "reporting"
 urlpatterns = [
@@ -14,6 +14,10 @@ urlpatterns = [
     path("packets/<int:packet_id>/closed/", packets.read_closed, name="read_closed"),
     path("packets/<int:packet_id>/counts/", packets.counts, name="counts"),
     path("packets/<int:packet_id>/files/<str:file_name>", packets.download, name="download"),
+    path("monitoring/", monitoring.monitoring, name="monitoring"),
+    path("monitoring/looks/<int:packet_id>/", monitoring.record_look, name="record_look"),
+    path("monitoring/conditional-power/", monitoring.conditional_power, name="conditional_power"),
+    path("monitoring/respond/", monitoring.note_alert, name="note_alert"),
     path("board-meetings/", meetings.meetings, name="meetings"),
     path("board-meetings/plan/", meetings.plan, name="plan_meeting"),
     path("board-meetings/<int:board_meeting_id>/", meetings.meeting, name="meeting"),

@@ -24,6 +24,14 @@ class Migration(migrations.Migration):
             ],
         ),
         migrations.CreateModel(
+            name='MonitoringAlerts',
+            fields=[
+                ('study', models.OneToOneField(on_delete=django.db.models.deletion.PROTECT, primary_key=True, related_name='+', serialize=False, to='trials.study')),
+                ('checked_at', models.DateTimeField()),
+                ('sealed', models.BinaryField()),
+            ],
+        ),
+        migrations.CreateModel(
             name='FrozenCut',
             fields=[
                 ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
@@ -75,6 +83,19 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name='FormalLook',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('number', models.PositiveIntegerField()),
+                ('sealed', models.BinaryField()),
+                ('study', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='formal_looks', to='trials.study')),
+                ('packet', models.OneToOneField(on_delete=django.db.models.deletion.PROTECT, related_name='+', to='reporting.packet')),
+            ],
+            options={
+                'ordering': ['number'],
+            },
+        ),
+        migrations.CreateModel(
             name='BoardMeeting',
             fields=[
                 ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
@@ -102,5 +123,9 @@ class Migration(migrations.Migration):
         migrations.AddConstraint(
             model_name='packet',
             constraint=models.UniqueConstraint(condition=models.Q(('period', ''), _negated=True), fields=('study', 'kind', 'period'), name='one_packet_per_period'),
+        ),
+        migrations.AddConstraint(
+            model_name='formallook',
+            constraint=models.UniqueConstraint(fields=('study', 'number'), name='one_look_per_number'),
         ),
     ]

@@ -1,6 +1,7 @@
 """What the `design` command prints."""
 
 import json
+import textwrap
 from collections.abc import Iterator
 from itertools import accumulate
 from pathlib import Path
@@ -140,9 +141,17 @@ def _lines(plan: Monitoring, found: dict[str, Any]) -> Iterator[str]:
     for rule in found["toxicity"].values():
         yield ""
         yield "{name}: at a true rate of {rate:g}, the chance of a false stop is {false_stop:.4f}".format(**rule)
-        for step in rule["stop_at"]:
-            span = step["from"] if step["from"] == step["to"] else f"{step['from']} to {step['to']}"
-            yield f"  stop at {step['toxicities']} of {span}"
+        steps = (
+            ("{toxicities} of {to}" if step["from"] == step["to"] else "{toxicities} of {from} to {to}").format(**step)
+            for step in rule["stop_at"]
+        )
+        # A step is never split between lines.
+        lines = textwrap.wrap("Stop at " + ", ".join(step.replace(" ", "_") for step in steps), 90)
+        yield from ("  " + line.replace("_", " ") for line in lines)
+
+
+def design_text(plan: Monitoring) -> str:
+    return "\n".join(_lines(plan, summary(plan)))
 
 
 def describe_design(path: Path, *, as_json: bool = False) -> str:
@@ -152,5 +161,4 @@ def describe_design(path: Path, *, as_json: bool = False) -> str:
     except OSError as error:
         raise BadInput([Problem(str(path), f"The file cannot be read: {error.strerror}.")]) from None
     plan = parse_block(source, path.name, "monitoring", Monitoring)
-    found = summary(plan)
-    return json.dumps(found, indent=2, allow_nan=False) if as_json else "\n".join(_lines(plan, found))
+    return json.dumps(summary(plan), indent=2, allow_nan=False) if as_json else design_text(plan)

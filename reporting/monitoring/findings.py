@@ -1,3 +1,5 @@
+from typing import Any
+
 from reporting.edition import Edition
 from reporting.monitoring import hierarchy, proportions, slopes
 from reporting.monitoring.stages import Finding
@@ -39,3 +41,19 @@ def planned_benefit(plan: Monitoring) -> float | None:
         if effect and effect.control_rate and effect.treatment_rate
         else None
     )
+
+
+def power_under_assumptions(findings: list[Finding], benefit: float | None) -> list[dict[str, Any]]:
+    """Conditional power of each comparison: at the trend, the planned effect, none, and a benefit that is asked for."""
+    rows = []
+    for finding in findings:
+        plan = finding.stage.contrast.edition.study.monitoring
+        if plan is None or finding.conditional_power() is None:
+            continue
+        known = {"Your assumption": benefit, "The planned effect": planned_benefit(plan), "No effect": 0.0}
+        assumptions = {"The trend so far": None} | {name: one for name, one in known.items() if one is not None}
+        about = {"label": finding.label, "information": finding.stage.information, "z": finding.z}
+        rows += [
+            about | {"assumption": name, "power": finding.conditional_power(one)} for name, one in assumptions.items()
+        ]
+    return rows

@@ -26,6 +26,10 @@ class Slopes(Finding):
     """Each participant's, or NaN."""
     p: float | None
 
+    @property
+    def label(self) -> str:
+        return f"{self.test.name}: {super().label}"
+
     def mean_rise(self, members: np.ndarray) -> tuple[float, float, float] | None:
         return mean_daily_rise(self.slopes[members & ~np.isnan(self.slopes)])
 

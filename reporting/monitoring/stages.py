@@ -112,6 +112,10 @@ class Finding:
     """The standard error of the benefit: a difference in risk, or the win proportion less one half."""
 
     @property
+    def label(self) -> str:
+        return self.stage.contrast.label
+
+    @property
     def advice(self) -> str:
         """efficacy, futility, re_estimate, harm, not_shown (at the final analysis), or nothing."""
         now = self.stage.now

@@ -20,6 +20,7 @@ from audit.snapshots import snapshot
 from blinding import letters, vault
 from reporting.cut import ClosedPart, Cut, schema
 from reporting.models import FrozenCut, Packet
+from reporting.selectors.monitoring import looks_frame
 from safety.models import AdverseEvent
 from safety.selectors import cuts as safety
 from trials.models import Deviation, Exposure, HistoryItem, Measurement, Medication, Participant, Study, Visit
@@ -156,6 +157,7 @@ def _memo(packet: Packet) -> dict[str, Any]:
 
 def _closed_frames(study: Study, by: Actor) -> dict[str, Any]:
     return {
+        "looks": looks_frame(study, by=by),
         "regulatory_reports": safety.regulatory_reports(study, by=by),
         "desk_unblindings": safety.desk_unblindings(study, by=by),
     }
@@ -180,7 +182,8 @@ def gather(
         cutoff = cutoff or study.today()
         wanted = SOURCES.keys() if only is None else only
         if only is None and kind == "monthly":
-            wanted = SOURCES.keys() - QUARTERLY_ONLY - (set() if study.definition.monitoring else {"measurements"})
+            plan = study.definition.monitoring
+            wanted = SOURCES.keys() - QUARTERLY_ONLY - (set() if plan and plan.reads_measurements else {"measurements"})
         frames = {name: SOURCES[name](study, cutoff) for name in wanted}
         closed: dict[str, Any] = {}
         if only is None:

@@ -62,6 +62,9 @@ def packet(request: HttpRequest, access: Access, packet_id: int) -> HttpResponse
         context["buttons"] = [
             ("Withdraw" if packet.release else "Set aside", access.study.url("reporting:set_aside", packet.pk))
         ]
+        plan = access.study.definition.monitoring
+        if packet.made_at and plan and plan.has_looks:
+            context["buttons"].append(("Record a formal look", access.study.url("reporting:record_look", packet.pk)))
         if packet.made_at and not packet.release:
 
             def release(form: SignatureForm) -> str:

@@ -78,6 +78,14 @@ class Monitoring(Block):
         return "group_sequential" if len(self.looks) > 1 else "fixed"
 
     @property
+    def has_looks(self) -> bool:
+        return self.kind != "fixed" or bool(self.slopes)
+
+    @property
+    def reads_measurements(self) -> bool:
+        return bool(self.hierarchy or self.slopes)
+
+    @property
     def bayesian_settings(self) -> Bayesian:
         return self.bayesian or Bayesian()
 

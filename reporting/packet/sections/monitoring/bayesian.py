@@ -5,7 +5,7 @@ import numpy as np
 from biostat.interim.posterior import Chance, Posterior
 from reporting import formats
 from reporting.edition import Edition
-from reporting.monitoring import proportions
+from reporting.monitoring import ADVICE, proportions
 from reporting.monitoring.proportions import BayesianProportions
 from reporting.packet.document import (
     Block,
@@ -62,9 +62,7 @@ def _statement(findings: Sequence[BayesianProportions], settings: Bayesian) -> S
         else:
             undecided.append(superior)
         for row in ledger[ledger["advice"] != ""].tail(1).itertuples():
-            clauses.append(
-                f"the look of {formats.day(row.cutoff)} advised {looks.ADVICE[row.advice].lower()} for {label}"
-            )
+            clauses.append(f"the look of {formats.day(row.cutoff)} advised {ADVICE[row.advice].lower()} for {label}")
     alert |= bool(clauses)
     if undecided:
         best = max(undecided, key=lambda value: value.number)
@@ -108,7 +106,7 @@ def _ledger(findings: Sequence[BayesianProportions], settings: Bayesian) -> Tabl
                         formats.day(row.cutoff),
                         information,
                         *chances,
-                        looks.ADVICE[row.advice],
+                        ADVICE[row.advice],
                     ]
                 )
             )

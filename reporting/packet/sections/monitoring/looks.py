@@ -7,6 +7,7 @@ import numpy as np
 
 from reporting import formats
 from reporting.edition import Edition
+from reporting.monitoring import ADVICE
 from reporting.monitoring.findings import planned_benefit
 from reporting.monitoring.stages import Finding, Stage
 from reporting.packet.cells import BASIS_NAMES
@@ -16,14 +17,6 @@ from trials.definition.monitoring import Monitoring
 from typeset.charts import Axis, Chart, Curves, Panels, Series
 
 Z = formats.decimals(3)
-ADVICE = {
-    "efficacy": "Benefit",
-    "futility": "Futility",
-    "harm": "Harm",
-    "re_estimate": "Re-estimate the size",
-    "not_shown": "Benefit not shown",
-    "": "Continue",
-}
 
 
 def level(value: float) -> str:
