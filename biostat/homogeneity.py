@@ -3,7 +3,8 @@
 import math
 
 import numpy as np
-from scipy.special import chdtrc, xlogy
+
+from biostat.distributions import chi_square_tail
 
 
 def interaction_p(events: np.ndarray, totals: np.ndarray) -> float:
@@ -24,5 +25,5 @@ def interaction_p(events: np.ndarray, totals: np.ndarray) -> float:
             fitted = fitted * table.sum(axis, keepdims=True) / fitted.sum(axis, keepdims=True)
         if np.abs(fitted - before).max() < 1e-10:
             break
-    deviance = 2 * xlogy(table, table / fitted).sum()
-    return float(chdtrc((len(table) - 1) * (table.shape[1] - 1), max(deviance, 0)))
+    deviance = 2 * table[table > 0] @ np.log(table[table > 0] / fitted[table > 0])
+    return chi_square_tail(float(deviance), (len(table) - 1) * (table.shape[1] - 1))

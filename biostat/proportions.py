@@ -6,7 +6,8 @@ from statistics import NormalDist
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import betaincinv, gammaln
+
+from biostat.distributions import binomial_limit, log_choose
 
 
 class Estimate(NamedTuple):
@@ -25,13 +26,13 @@ def _check(events: int, total: int) -> None:
 
 
 def clopper_pearson(events: int, total: int, level: float = 0.95) -> Estimate:
-    """The proportion with its exact interval, from quantiles of the beta distribution (Clopper and Pearson 1934)."""
+    """The proportion with its exact interval, which inverts two binomial tails (Clopper and Pearson 1934)."""
     _check(events, total)
     if not total:
         return Estimate()
-    tail = (1 - level) / 2
-    low = betaincinv(events, total - events + 1, tail) if events else 0
-    high = betaincinv(events + 1, total - events, 1 - tail) if events < total else 1
+    events, total, tail = int(events), int(total), (1 - level) / 2
+    low = 1 / (1 + math.exp(binomial_limit(total - events, total, tail))) if events else 0
+    high = 1 / (1 + math.exp(-binomial_limit(events, total, tail))) if events < total else 1
     return Estimate(events / total, float(low), float(high))
 
 
@@ -83,11 +84,9 @@ def fisher_p(x1: int, n1: int, x0: int, n0: int) -> float:
     _check(x0, n0)
     if not (n1 and n0):
         return math.nan
-    events = x1 + x0
+    x1, n1, n0, events = int(x1), int(n1), int(n0), int(x1 + x0)
     first = np.arange(max(0, events - n0), min(events, n1) + 1)
-    logs = -(
-        gammaln(first + 1) + gammaln(n1 - first + 1) + gammaln(events - first + 1) + gammaln(n0 - events + first + 1)
-    )
+    logs = log_choose(n1, first) + log_choose(n0, events - first)
     weights = np.exp(logs - logs.max())
     # Tables that are equally likely must not be told apart by rounding.
     return min(1.0, float(weights[logs <= logs[x1 - first[0]] + 1e-7].sum() / weights.sum()))

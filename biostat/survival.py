@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import chdtrc
 
+from biostat.distributions import chi_square_tail
 from biostat.proportions import Estimate
 
 Z95 = 1.959963984540054
@@ -74,7 +74,7 @@ def logrank_p(samples: Sequence[tuple[np.ndarray, np.ndarray]]) -> float:
     if not len(kept):
         return math.nan
     statistic = excess[kept] @ np.linalg.solve(variance[np.ix_(kept, kept)], excess[kept])
-    return float(chdtrc(len(kept), max(statistic, 0)))
+    return chi_square_tail(float(statistic), len(kept))
 
 
 def nelson_aalen(event_times: np.ndarray, observed: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -76,7 +76,7 @@ def plain(frame: pd.DataFrame) -> dict[str, list[Any]]:
             filled = len(distinct) > 0
         elif values.dtype.kind == "f":
             filled = not np.isnan(values).all()
-            values = np.where(np.isnan(values), None, values)  # type: ignore[call-overload]
+            values = np.where(np.isnan(values), None, values)
         else:
             filled = bool(values.astype(bool).any())
         if filled or position == 0:

@@ -11,7 +11,6 @@ from reporting.packet.document import Document
 from reporting.packet.pdf import render_pdf
 from reporting.records import Records
 from reporting.results import harmless
-from typeset.stamp import stamp
 
 
 @dataclass(frozen=True)
@@ -47,8 +46,3 @@ def _key(cut: Cut) -> bytes:
     rows = ([letter, code, cut.study.arms[code].name] for code, letter in arm_letters(cut).items())
     csv.writer(out, lineterminator="\n").writerows([["letter", "arm", "name"], *(map(harmless, row) for row in rows)])
     return out.getvalue().encode()
-
-
-def reader_copy(pdf: bytes, reader: str) -> bytes:
-    """A packet's PDF with the reader's name at the foot of every page."""
-    return stamp(pdf, f"Personal copy of {reader}. Do not pass it on.")

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from biostat.descriptive import decimals_of, describe
+from biostat.distributions import chi_square_tail
 from biostat.homogeneity import interaction_p
 from biostat.proportions import clopper_pearson, fisher_p, pooled_z, risk_difference, risk_ratio
 
@@ -79,3 +80,8 @@ def test_decimals_are_read_from_the_data():
         0,
         3,
     ]
+
+
+@given(st.floats(0, 900), st.integers(1, 400) | st.integers(1, 5))
+def test_the_chi_square_tail_agrees_with_scipy(statistic, freedom):
+    assert chi_square_tail(statistic, freedom) == pytest.approx(stats.chi2.sf(statistic, freedom), rel=1e-9, abs=0)

@@ -92,7 +92,7 @@ def _cover(pen: Pen, document: Document, width: float, starts: dict[str, int]) -
     pen.bookmark(0, "cover", "Cover and contents", 0)
     pen.box(-MARGIN, 0, 9, pen.height, colour)
     y = pen.lines(0, 84, lettering.wrap(document.code, width, 12, STRONG), 12, STRONG, MUTED)
-    size = 23 if len(document.title) < 120 else 13
+    size: float = 23 if len(document.title) < 120 else 13
     y = pen.lines(0, y + 2, lettering.shorten(document.title, width, size, STRONG, 7), size, STRONG, INK)
     side = "Closed" if document.closed else "Open"
     y = pen.lines(0, y + 12, [f"{side} {document.name.lower()}"], 17, TEXT, colour)

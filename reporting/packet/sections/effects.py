@@ -111,7 +111,7 @@ def _benefit_and_harm(edition: Edition, primary: str, harm: str) -> Iterator[Blo
     if not series:
         return
     endpoints = [edition.study.endpoints[code] for code in (primary, harm)]
-    reaches = np.abs([[[one.x_low, one.x_high], [one.low, one.high]] for one in series]).max(axis=(0, 2, 3))
+    reaches = np.abs(np.array([[[one.x_low, one.x_high], [one.low, one.high]] for one in series])).max(axis=(0, 2, 3))
     across, up = (
         Axis(f"{endpoint.name}: {DIFFERENCE.lower()}", reference=0).fitted([-reach, reach])
         for endpoint, reach in zip(endpoints, reaches, strict=True)

@@ -186,7 +186,8 @@ def by_site(edition: Edition) -> Iterator[Block]:
         followed = []
         for name, pairs in shares.items():
             place = results.at("site_retention", f"{row} / {name}", "itt")
-            share(place, *(np.concatenate([who[mask[who]] for mask in side]) for side in zip(*pairs, strict=True)))
+            done, due = (np.concatenate([who[mask[who]] for mask in side]) for side in zip(*pairs, strict=True))
+            share(place, done, due)
             followed.append(fraction(place))
         third.append(Row([label, *followed], site is None))
 

@@ -131,12 +131,11 @@ def _paths(edition: Edition, course: Course, outside: pd.DataFrame) -> tuple[Tex
             np.r_[np.column_stack([paths[who].index, paths[who]]), [[np.nan, np.nan]]]
             for who in farthest[group.members[farthest]]
         ]
-        series.append(
-            Series(group.label * edition.closed, *np.vstack([np.empty((0, 2)), *pieces]).T, group.style, thin=True)
-        )
+        x, y = np.vstack([np.empty((0, 2)), *pieces]).T
+        series.append(Series(group.label * edition.closed, x, y, group.style, thin=True))
         # A participant with one value has no line to show it.
-        lone = np.vstack([np.empty((0, 2)), *(piece for piece in pieces if len(piece) == 2)])
-        series.append(Series("", *lone.T, group.style, "scatter"))
+        x, y = np.vstack([np.empty((0, 2)), *(piece for piece in pieces if len(piece) == 2)]).T
+        series.append(Series("", x, y, group.style, "scatter"))
     guides = [Guide(y=course.values[side].median()) for side in ("low", "high") if course.values[side].notna().any()]
     place = edition.results.at("out_of_range", course.key, "itt")
     drawn, total = place.count("drawn", farthest), place.count("n", outside["who"].unique())
@@ -178,7 +177,7 @@ def _liver(edition: Edition) -> Iterator[Block]:
         for group in edition.plotted
     ]
     guides = [Guide(x=screen.aminotransferase_from), Guide(y=screen.bilirubin_above)]
-    axes = (
+    across, up = (
         Axis(f"Peak {name}, times the upper limit of normal", log=True).fitted([peaks[both], 1, 2 * limit])
         for name, peaks, limit in (
             (enzyme, alt, screen.aminotransferase_from),
@@ -190,7 +189,7 @@ def _liver(edition: Edition) -> Iterator[Block]:
         "All randomized, {} with both after baseline. The upper right quarter suggests liver injury.",
         counted(measured, "participant"),
     )
-    yield Figure(f"Peak {enzyme} against peak bilirubin", Curves(series, *axes, guides, height=170), caption)
+    yield Figure(f"Peak {enzyme} against peak bilirubin", Curves(series, across, up, guides, height=170), caption)
     high, jaundiced = alt >= screen.aminotransferase_from, bilirubin > screen.bilirubin_above
     quarters = {
         f"{enzyme} at least {screen.aminotransferase_from:g} times the limit": high,
@@ -206,7 +205,7 @@ def _liver(edition: Edition) -> Iterator[Block]:
     )
     if (flagged := tally.place("Both", edition.pooled)["n"]).number:
         rows = []
-        for who in np.flatnonzero(high & jaundiced):
+        for who in np.flatnonzero(high & jaundiced).tolist():
             place = edition.results.at("liver_listing", edition.records.ids[who], "itt")
             peaks = [
                 place.put(name, peak[who], formats.decimals(1))

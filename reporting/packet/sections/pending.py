@@ -147,13 +147,10 @@ def _range(edition: Edition, code: str) -> Iterator[Block]:
         "The committee can also change a case's type or onset, which could take the result beyond this range.",
     ]
     tally = Tally(edition, "projection", endpoint.population)
-    ranges = [
-        ForestRow(
-            group.label,
-            [Mark(*(at[name](group.code)["risk"].number for name in ("projected", "none", "all")), group.style)],
-        )
-        for group in edition.plotted
-    ]
+    ranges = []
+    for group in edition.plotted:
+        low, projected, high = (at[name](group.code)["risk"].number for name in SCENARIOS)
+        ranges.append(ForestRow(group.label, [Mark(projected, low, high, group.style)]))
     chart = Forest(ranges, [Axis("Participants with an event", 0, percent=True)])
     caption = tally.caption(
         "Each line runs from no pending case confirmed to all confirmed; its marker is the projection."

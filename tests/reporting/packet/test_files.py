@@ -13,11 +13,12 @@ from pypdf import PdfReader
 
 from reporting.packet.build import build_document
 from reporting.packet.document import Figure, Table
-from reporting.packet.files import build_packet, reader_copy
+from reporting.packet.files import build_packet
 from reporting.packet.pdf import render_pdf
 from tests.reporting.packet.cuts import ARMS, LONG, cut_of, person, random_cut, study
 from tests.support.processes import ROOT
 from tests.typeset.reading import misplaced, page_texts
+from typeset.stamp import stamp
 
 
 @cache
@@ -140,8 +141,8 @@ def test_the_first_page_is_one_page(arms):
 
 def test_a_reader_copy_has_the_name_on_every_page_and_nothing_else_changed():
     pdf = usual().files["closed.pdf"]
-    copy = reader_copy(pdf, "Board member Ж <b> (1)")
     line = "Personal copy of Board member Ж <b> (1). Do not pass it on."
+    copy = stamp(pdf, line)
     for before, after in zip(page_texts(pdf), page_texts(copy), strict=True):
         assert after.split() == before.split() + line.split()
     assert len(PdfReader(io.BytesIO(copy), strict=True).outline) == len(PdfReader(io.BytesIO(pdf)).outline)
