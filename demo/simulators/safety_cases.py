@@ -55,18 +55,20 @@ def _submit(trial: Trial, versions: pd.DataFrame, *, initial: bool) -> None:
     unexpected = ~versions["expected"].to_numpy(bool)
     sponsor, either = (unexpected & versions[key].to_numpy(bool) for key in ("sponsor_related", "investigator_related"))
     grave = np.array([text != "hospitalization" for text in versions["criteria"]], dtype=bool) & initial
-    # Each rule's set, the cases that it applies to, and the days that the desk takes.
+    # The cases that each rule applies to, and the days that the desk takes.
     rules = {
-        "partner": ("partner", np.ones(len(versions), dtype=bool), 1),
-        "dsmb": ("dsmb", versions["dsmb_severe"].to_numpy(bool), 1),
-        "fda_7": ("fda", sponsor & grave, 5),
-        "fda_15": ("fda", sponsor, 10),
-        "eu_7": ("eu", either & grave, 5),
-        "eu_complete": ("eu", either & grave, 10),
-        "eu_15": ("eu", either & ~grave, 10),
+        "partner": (np.ones(len(versions), dtype=bool), 1),
+        "dsmb": (versions["dsmb_severe"].to_numpy(bool), 1),
+        "fda_7": (sponsor & grave, 5),
+        "fda_15": (sponsor, 10),
+        "investigators": (sponsor, 10),
+        "ethics": (either, 3),
+        "eu_7": (either & grave, 5),
+        "eu_complete": (either & grave, 10),
+        "eu_15": (either & ~grave, 10),
     }
-    for rule, (rule_set, applies, days) in rules.items():
+    for rule, (applies, days) in rules.items():
         sent = received + days + 1 / 12 + 4 * trial.chance(0.03 if days == 1 else 0, len(versions))
-        gone = applies & (sent < 0) & (rule_set in trial.study.safety.rules)
+        gone = applies & (sent < 0) & (rule in trial.study.safety.all_rules)
         who, case = versions["participant"].to_numpy()[gone], versions["case"].to_numpy()[gone]
         trial.add("submissions", who, case=case, rule=rule, sent=sent[gone])

@@ -51,6 +51,31 @@ endpoints:
 
 safety:
   rules: [dsmb, fda]
+  own_rules:
+    ethics: {name: Report to the ethics board, recipient: ethics, source: The board's policy, serious: true, unexpected: true, related: either, business_days: 5}
+  recipients:
+    ethics: {name: Example ethics board, protocol_number: IRB-105}
+  dsmb_severe: Respiratory depression that needed naloxone or ventilation
+  reference_information:
+    - {version: "1.0", effective: 2020-01-01, terms: [Nausea, Vomiting, Pruritus, Sedation, Hypotension, Respiratory depression]}
+  regulatory:
+    sender:
+      type: other
+      identifier: "000000000"
+      department: Drug safety
+      title: Safety officer
+      given_name: Safety
+      family_name: Officer
+      street: 1 Example Street
+      city: Example City
+      state: MA
+      postcode: "00000"
+      country: US
+      phone: 555-0100
+      fax: 555-0101
+      email: safety@example.org
+    product: {name: Opioid analgesia, blinded_name: Opioid analgesia by either protocol, indication: Sickle cell pain, route: Intravenous, combination_product: false}
+    identifiers: {ind: "000005"}
 
 monitoring:
   method: fixed

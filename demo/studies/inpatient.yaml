@@ -58,6 +58,31 @@ endpoints:
 
 safety:
   rules: [partner, dsmb, fda]
+  recipients:
+    partner: {name: Example drug maker, protocol_number: EX-103, email: [drug.safety@example.org], mail_approved: true}
+  dsmb_severe: Fatal or critical-site bleeding, which the board hears of at once
+  criteria: {major_bleeding: Major bleeding}
+  exempt_endpoints: [VTE28]
+  reference_information:
+    - {version: "1.0", effective: 2020-01-01, terms: [Headache, Dizziness, Nausea, Gastrointestinal haemorrhage]}
+  regulatory:
+    sender:
+      type: other
+      identifier: "000000000"
+      department: Drug safety
+      title: Safety officer
+      given_name: Safety
+      family_name: Officer
+      street: 1 Example Street
+      city: Example City
+      state: MA
+      postcode: "00000"
+      country: US
+      phone: 555-0100
+      fax: 555-0101
+      email: safety@example.org
+    product: {name: Dipyridamole, blinded_name: Dipyridamole or placebo, indication: COVID-19, route: Oral, combination_product: false}
+    identifiers: {ind: "000003"}
 
 monitoring:
   method: hierarchical

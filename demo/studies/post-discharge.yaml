@@ -77,6 +77,37 @@ endpoints:
 
 safety:
   rules: [partner, dsmb, fda]
+  recipients:
+    partner: {name: Example drug maker, protocol_number: EX-101, email: [drug.safety@example.org], mail_approved: true}
+  causality:
+    definitely: {name: Definitely related, related: true}
+    probably: {name: Probably related, related: true}
+    possibly: {name: Possibly related, related: true}
+    unrelated: {name: Not related, related: false}
+  dsmb_severe: Fatal or critical-site bleeding, which the board hears of at once
+  criteria: {major_bleeding: Major bleeding}
+  exempt_endpoints: [VTE30, ATE30]
+  reference_information:
+    - {version: "1.0", effective: 2020-01-01, terms: [Gastrointestinal haemorrhage, Epistaxis, Haematuria, Contusion, Anaemia]}
+    - {version: "2.0", effective: 2024-01-01, terms: [Gastrointestinal haemorrhage, Epistaxis, Haematuria, Contusion, Anaemia, Rash], life_threatening: [Gastrointestinal haemorrhage]}
+  regulatory:
+    sender:
+      type: other
+      identifier: "000000000"
+      department: Drug safety
+      title: Safety officer
+      given_name: Safety
+      family_name: Officer
+      street: 1 Example Street
+      city: Example City
+      state: MA
+      postcode: "00000"
+      country: US
+      phone: 555-0100
+      fax: 555-0101
+      email: safety@example.org
+    product: {name: Apixaban, blinded_name: Apixaban or placebo, indication: Prevention of thrombosis, route: Oral, blinded_dose: One tablet twice daily, combination_product: false}
+    identifiers: {ind: "000001"}
 
 monitoring:
   endpoint: CE30

@@ -49,6 +49,36 @@ endpoints:
 
 safety:
   rules: [dsmb, fda]
+  own_rules:
+    site_24h: {name: Site's report to the sponsor, recipient: sponsor, source: Protocol, hours: 24, site_duty: true}
+  recipients:
+    sponsor: {name: Example sponsor}
+  causality:
+    definitely: {name: Definitely related, related: true}
+    probably: {name: Probably related, related: true}
+    possibly: {name: Possibly related, related: true}
+    unrelated: {name: Not related, related: false}
+  criteria: {enzymes: AST or ALT above ten times normal}
+  reference_information:
+    - {version: "1.0", effective: 2020-01-01, terms: [Nausea, Diarrhoea, Headache]}
+  regulatory:
+    sender:
+      type: other
+      identifier: "000000000"
+      department: Drug safety
+      title: Safety officer
+      given_name: Safety
+      family_name: Officer
+      street: 1 Example Street
+      city: Example City
+      state: MA
+      postcode: "00000"
+      country: US
+      phone: 555-0100
+      fax: 555-0101
+      email: safety@example.org
+    product: {name: Antiviral AV-1, blinded_name: AV-1 or placebo, indication: COVID-19, route: Oral, combination_product: false}
+    identifiers: {ind: "000004"}
 
 monitoring:
   endpoint: HOME15

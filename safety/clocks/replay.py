@@ -70,12 +70,12 @@ class _Case:
             return
         told = [report for report in self.reports if report.sent.rule in (code, *rule.follows_up) and report.held]
         if reasons := grounds(rule, news):
-            why = f"{'Follow-up with new information: ' if told else ''}{'; '.join(reasons)}"
+            why = f"Version {news.number}{', a follow-up' * bool(told)}: {'; '.join(reasons)}"
         elif told and not rule.once and grounds(rule, told[-1].held[-1]):
-            why = f"The case was {'nullified' if news.nullified else 'downgraded'} after a report had gone"
+            why = f"Version {news.number} {'nullified' if news.nullified else 'downgraded'} the case after a report had gone"
         else:
             return
-        self.open(code, news, f"{why[0].upper()}{why[1:]}.")
+        self.open(code, news, f"{why}.")
 
     def open(self, code: str, news: News, why: str) -> None:
         rule = self.rulebook.rules[code]
@@ -119,7 +119,7 @@ class _Case:
         calendar = self.rulebook.calendar
         for clock in self.clocks:
             sooner = self.rulebook.rules[clock.rule].sooner_after
-            if sooner and sooner.rule == sent_under and clock.status == "open":
+            if sooner and sooner.rule == sent_under:
                 due = calendar.day_of(moment) + timedelta(days=sooner.days)
                 if due < clock.due:
                     clock.due, clock.due_at = due, calendar.end_of(due)

@@ -6,6 +6,7 @@ from safety.clocks.events import News
 from trials.definition import StudyDefinition
 from trials.definition.reporting_rules import ReportingRule
 
+_PLAIN = {"death": "fatal", "life_threatening": "life-threatening"}
 _VIEWS = {"sponsor": "the sponsor's", "investigator": "the investigator's"}
 
 
@@ -48,7 +49,9 @@ def grounds(rule: ReportingRule, news: News) -> list[str]:
         return []
     found = []
     if rule.criteria:
-        found.append(" and ".join(name.replace("_", " ") for name in rule.criteria if name in news.criteria))
+        found.append(
+            " and ".join(_PLAIN.get(name, name.replace("_", " ")) for name in rule.criteria if name in news.criteria)
+        )
     elif rule.serious:
         found.append("serious" if news.criteria else "")
     if rule.unexpected:

@@ -73,10 +73,8 @@ def _event(facts: Facts, course: Course, words: dict[str, str]) -> Iterator[str]
 
 def _assessments(facts: Facts, words: dict[str, str]) -> Iterator[str]:
     for side in ("investigator", "sponsor"):
-        related = getattr(facts, f"{side}_related")
-        if related is None:
-            yield f"The {side} has not yet assessed causality."
-        else:
+        # 'Not yet assessed' is left unsaid: the narrative would outlive it.
+        if (related := getattr(facts, f"{side}_related")) is not None:
             grade = words.get(f"{side}_causality") or ("related" if related else "not related")
             yield f"The {side}'s assessment of causality: {_lower(grade)}."
     if facts.expected is not None:

@@ -50,7 +50,7 @@ class Deadline:
     @property
     def basis(self) -> str:
         rule = self.rulebook.rules[self.obligation.rule]
-        return f"{rule.period} from version {self.obligation.version}{f' ({rule.source})' * bool(rule.source)}."
+        return f"{rule.period}{f' ({rule.source})' * bool(rule.source)}."
 
     @property
     def due(self) -> str:

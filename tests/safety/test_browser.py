@@ -16,7 +16,7 @@ def sign(page, button):
 
 
 def look(page, name, arm, docs=False):
-    if arm == "ACT":
+    if arm == "ACT" and name:
         page.wait_for_load_state()
         check_accessible(page)
         screenshot(page, name, docs=docs)
@@ -46,7 +46,7 @@ def mail(page, report, arm, picture):
     look(page, picture, arm)
     sign(page, "Sign the report")
     expect(page.get_by_text("Sent by mail")).to_be_visible()
-    look(page, f"{picture}-sent", arm)
+    look(page, picture and f"{picture}-sent", arm)
     page.get_by_role("link", name="Back to the case").click()
 
 
@@ -84,7 +84,7 @@ def run(live, browser, arm):
         expect(desk.get_by_text("The participant is on placebo.").first).to_be_visible()
     else:
         for report in ("FDA 7-day report", "FDA 15-day report"):
-            mail(desk, report, arm, "unblinded_safety_officer-report")
+            mail(desk, report, arm, picture=None)
     assert true_state(case)["fda_15 #1"] == {"PBO": "closed", "ACT": "sent"}[arm]
 
     live.settle(trial.study)
@@ -97,7 +97,7 @@ def run(live, browser, arm):
     look(officer, "safety_officer-case", arm, docs=True)
     ours = [one for one in live.mailbox.messages if f"[{trial.study.code}] Safety report" in one["Subject"]]
     reports = [(one["To"], pdf_text(next(one.iter_attachments()).get_content())) for one in ours]
-    return [text.replace(f"study {trial.study.code}", "") for text in seen], reports
+    return [re.sub(rf"(?i)\b{trial.study.code}\b", "", text) for text in seen], reports
 
 
 def test_an_sae_from_filing_to_the_regulator_looks_the_same_to_blinded_staff_on_either_arm(live, browser):

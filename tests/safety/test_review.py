@@ -81,10 +81,10 @@ def test_the_draft_states_what_is_known_and_keeps_partial_dates_partial():
         "Participant 007 (female, aged 61) was randomized on 02 Jan 2025",
         "began on 13 Jan 2025, 10 days after the first dose.",
         "ended in Feb 2025.",
-        "The investigator has not yet assessed causality.",
         "The sponsor's assessment of causality: not related.",
     ):
         assert sentence in text
+    assert "investigator" not in text
 
 
 def test_differences_are_in_words():
