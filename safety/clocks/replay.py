@@ -72,7 +72,8 @@ class _Case:
         if reasons := grounds(rule, news):
             why = f"Version {news.number}{', a follow-up' * bool(told)}: {'; '.join(reasons)}"
         elif told and not rule.once and grounds(rule, told[-1].held[-1]):
-            why = f"Version {news.number} {'nullified' if news.nullified else 'downgraded'} the case after a report had gone"
+            change = "nullified" if news.nullified else "downgraded"
+            why = f"Version {news.number} {change} the case after a report had gone"
         else:
             return
         self.open(code, news, f"{why}.")
