@@ -16,6 +16,7 @@ from trials.models import Study
 from trials.notices import notify
 from trials.problems import Refused
 from trials.roles import Permission, Role
+from trials.selectors import holders
 
 MEANING = "I reviewed this report for what it means for this study's participants."
 
@@ -63,6 +64,10 @@ def review(*, report: IncomingReport, conclusion: str, comment: str, signer: Sig
     report.review = signatures.sign(report.study, signer=signer, meaning=MEANING, subject=report, content=content)
     report.save()
     journal.record(report.study, "safety.incoming_reviewed", by=signer.user, subject=report, before=before, after=after)
+    if conclusion != IncomingReport.Conclusion.NO_CHANGE:
+        people = holders(report.study, *permissions.LOG_INCOMING.roles).exclude(pk=signer.user.pk)
+        text, link = "The review of an incoming safety report calls for action", report.get_absolute_url()
+        notify(report.study, people, subject=text, link=link, key=f"incoming-action:{report.pk}")
 
 
 @transaction.atomic

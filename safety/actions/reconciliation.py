@@ -4,7 +4,6 @@ from datetime import date
 from typing import Any
 
 from django.db import transaction
-from django.db.models import Q
 from django.utils import timezone
 
 from accounts.actors import SYSTEM, Actor, Signer
@@ -120,10 +119,11 @@ def settle_sent(study: Study) -> None:
         return
     calendar = rules.calendar(study)
     lacking = selectors.open_lines(reconciliation).filter(result=Result.PARTNER_LACKS)
-    # On the list's own day, only a report signed since the comparison is known to be the later.
-    signed_since = Q(made__gte=reconciliation.made, at__gte=calendar.start_of(reconciliation.as_of))
-    later = Q(at__gte=calendar.end_of(reconciliation.as_of)) | (signed_since & ~Q(method=Submission.Method.FILE))
-    sent = Submission.objects.filter(later, case__in=lacking.values("case"), rule__in=selectors.partner_rules(study))
+    # On the list's own day, only a report that went after the comparison is known to be the later.
+    after = min(calendar.end_of(reconciliation.as_of), reconciliation.made)
+    sent = Submission.objects.filter(
+        at__gte=after, case__in=lacking.values("case"), rule__in=selectors.partner_rules(study)
+    )
     went = {each.case_id: each.at for each in sent if each.stands}
     for line in lacking.filter(case__in=went):
         _resolve(study, line, f"Sent to the partner on {calendar.day_of(went[line.case_id]):%d %b %Y}.", SYSTEM)

@@ -76,9 +76,12 @@ def _columns(access: Access, editable: bool) -> list[Column]:
             return settlement(line)
         settle = study.url("safety:settle", line.pk)
         if line.result == Result.PARTNER_LACKS and rule:
-            links = '<a class="btn btn-sm btn-primary" href="{}">Send it now</a> <a href="{}">Explain</a>'
+            links = (
+                '<span class="text-nowrap"><a class="btn btn-sm btn-primary" href="{}">Send it now</a> '
+                '<a class="btn btn-sm btn-outline-primary" href="{}">Explain</a></span>'
+            )
             return format_html(links, study.url("safety:prepare", line.case_id, rule), settle)
-        return format_html('<a href="{}">Settle</a>', settle)
+        return format_html('<a class="btn btn-sm btn-outline-primary" href="{}">Settle</a>', settle)
 
     def result(line: ReconciliationLine) -> str:
         tone = "plain" if line.resolved else {"agrees": "good", "differs": "warn"}.get(line.result, "bad")

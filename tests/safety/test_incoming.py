@@ -30,6 +30,7 @@ def test_a_report_is_logged_reviewed_and_passed_on_through_the_pages(trial):
     review = trial.url("safety:review_incoming", report.pk)
     assert "what should be done" in monitor.post(review, {"conclusion": "consent", "password": PASSWORD}).text
     monitor.post(review, {"conclusion": "consent", "comment": "Add rash.", "password": PASSWORD})
+    assert trial.user("coordinator").notices.filter(subject__contains="calls for action").exists()
     assert "To pass on" in coordinator.get(trial.url("trials:work")).text
 
     passing = {"to": "Central board", "on": today, "proof": SimpleUploadedFile("receipt.pdf", b"receipt")}

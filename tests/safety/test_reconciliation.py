@@ -11,7 +11,7 @@ from audit.models import Entry
 from safety.actions import reconciliation as actions
 from safety.models import Reconciliation
 from safety.selectors import reconciliation as selectors
-from tests.safety.support import file, send
+from tests.safety.support import file, send, sign
 from tests.support.trial import PASSWORD, Trial
 from trials.problems import Refused
 
@@ -49,7 +49,7 @@ def test_a_list_is_compared_a_missing_case_sent_and_the_result_signed(trial):
     assert "must be sent at once" in reminders(trial)[0].subject
     assert "Still open: 2" in client.post(made.get_absolute_url(), {"password": PASSWORD}).text
 
-    send(trial, lacking, "partner")
+    send(trial, lacking, "partner", submission_id=sign(trial, lacking, "partner").pk)
     deliver_pending()
     [left] = selectors.open_lines(made)
     client.post(trial.url("safety:settle", left.pk), {"resolution": "Another study's case."})
