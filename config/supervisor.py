@@ -68,7 +68,7 @@ class Supervisor:
                 self._start(part)
             while not self.stopping:
                 self._restart_the_dead()
-                if not ready and (ready := self._healthy()):
+                if not ready and (ready := not pulse.stalled() and self._healthy()):
                     when_ready(self.url)
                 time.sleep(0.2)
         finally:
@@ -82,7 +82,6 @@ class Supervisor:
         environment = {"TRIALWARDEN_URL": self.url, **os.environ} | {
             "TRIALWARDEN_HOME": str(settings.HOME),
             "PYTHONPATH": os.pathsep.join(paths),
-            "C_FORCE_ROOT": "1",
         }
         process = subprocess.Popen(
             self.commands[part],

@@ -9,6 +9,7 @@ from reporting.packet.cells import BASIS_NAMES
 from reporting.packet.document import Section
 from reporting.packet.sections.effects import comparison_table
 from reporting.packet.sections.outcomes import endpoints_on, outcome_blocks
+from reporting.packet.sections.pending import side_by_side
 from reporting.records import BASES
 from reporting.results import Results
 from trials.definition import StudyDefinition
@@ -16,7 +17,7 @@ from trials.definition import StudyDefinition
 
 class LiveTables(NamedTuple):
     sections: list[Section]
-    """One for each basis, keyed by it. None if the cut is open and the study withholds pooled outcomes."""
+    """An overview, then one for each basis, keyed by it. None if the cut is open and the study withholds pooled outcomes."""
     results: Results
 
 
@@ -38,6 +39,8 @@ def outcome_tables(cut: Cut) -> LiveTables:
         return LiveTables([], edition.results)
     record_outcomes(edition)
     sections = []
+    if codes := endpoints_on(edition, "best_available"):
+        sections.append(Section("overview", "", "Overview", [side_by_side(edition, codes, "best_available")]))
     for basis in BASES:
         blocks = list(outcome_blocks(edition, basis, figure=False))
         if edition.comparisons and (codes := endpoints_on(edition, basis)):

@@ -9,9 +9,6 @@ from trials.access import Access
 from trials.problems import Refused
 from trials.routes import page
 
-# The page opens on these two, since a board sets one against the other.
-TOGETHER = ("adjudicated", "best_available")
-
 
 def _stamp(access: Access) -> str:
     as_of = LiveOutcomes.objects.filter(study=access.study).values_list("as_of", flat=True).first()
@@ -25,12 +22,12 @@ def live(request: HttpRequest, access: Access) -> HttpResponse:
         return HttpResponse(status=204, headers={"HX-Refresh": "true"} if request.GET["since"] != stamp else {})
     context = {"title": "Live outcomes", "stamp": stamp, "behind": selectors.live_is_behind(access.study)}
     if found := selectors.live_part(access, "view"):
-        sections, basis = found[1]["sections"], request.GET.get("basis")
-        shown = [one for one in sections if one["key"] in ([basis] if basis else TOGETHER)]
-        if not shown:
+        sections = {one["key"]: one for one in found[1]["sections"]}
+        section = sections.get(request.GET.get("basis", next(iter(sections))))
+        if section is None:
             raise Http404
-        others = [one for one in sections if one["key"] not in TOGETHER]
-        context |= {"as_of": found[0].as_of, "sections": shown, "others": others, "counts": f"counts/{stamp}/"}
+        context |= {"as_of": found[0].as_of, "sections": sections.values(), "section": section}
+        context["counts"] = f"counts/{stamp}/"
     return render(request, "reporting/live.html", context)
 
 
