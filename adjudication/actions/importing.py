@@ -15,6 +15,7 @@ from adjudication.models import Case, Origin, Review, Route, Verdict
 from adjudication.rules.panel import VERDICTS
 from adjudication.rules.stages import UNCOUNTED, Move, Stage
 from audit import journal
+from audit.encoding import fingerprint
 from trials.access import authorize
 from trials.models import Study
 from trials.problems import BadInput, Problem, Refused
@@ -210,13 +211,11 @@ def _take_report(case: Case, values: dict[str, Any], *, by: Actor, reason: str =
 
 
 @transaction.atomic
-def resolve_source_change(
-    *, case: Case, accept: bool, reason: str, by: Actor, seen: dict[str, Any] | None = None
-) -> None:
+def resolve_source_change(*, case: Case, accept: bool, reason: str, by: Actor, seen: str | None = None) -> None:
     """Clear the flag. Accepting takes the source's report, never its verdict, and has the committee look again."""
     steps.begin(by, permissions.PREPARE, case, *Stage)
     reason = steps.stated(reason)
-    if not case.source_changed or seen not in (None, case.source):
+    if not case.source_changed or seen not in (None, fingerprint(case.source)):
         raise Refused("The change in the source was settled, or changed again, meanwhile. Open the case again.")
     if accept:
         if case.stage in UNCOUNTED or _would_misfile(case, case.source):

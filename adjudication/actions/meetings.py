@@ -10,7 +10,7 @@ from accounts.actors import Actor, Signer
 from accounts.models import User
 from adjudication import permissions
 from adjudication.actions import readings, reviews, steps
-from adjudication.models import Meeting, Query, Reading, Route, Verdict
+from adjudication.models import CommitteeMeeting, Query, Reading, Route, Verdict
 from adjudication.rules import classes, panel
 from adjudication.selectors.roster import Roster
 from audit import journal, signatures
@@ -31,9 +31,9 @@ def plan_meeting(
     agenda: Collection[Reading],
     by: Actor,
     place: str = "",
-    meeting: Meeting | None = None,
+    meeting: CommitteeMeeting | None = None,
     version: int | None = None,
-) -> Meeting:
+) -> CommitteeMeeting:
     """Arrange a meeting, or change one. An invitation, and a case that was decided there, cannot be taken off."""
     authorize(by, permissions.ASSIGN, study)
     if not Roster(study).members.keys() >= {user.pk for user in invited}:
@@ -42,9 +42,9 @@ def plan_meeting(
     if waiting.count() < len(agenda):
         raise Refused("A case on the agenda no longer awaits a meeting.")
     if meeting is None:
-        if Meeting.objects.filter(study=study, at=at).exists():
+        if CommitteeMeeting.objects.filter(study=study, at=at).exists():
             raise Refused("A meeting is already arranged for this time. Change that one instead.")
-        meeting, before = Meeting.objects.create(study=study, at=at), None
+        meeting, before = CommitteeMeeting.objects.create(study=study, at=at), None
     else:
         _check_version(meeting, version)
         before = _plan(meeting)
@@ -63,13 +63,13 @@ def plan_meeting(
     return meeting
 
 
-def _plan(meeting: Meeting) -> dict[str, object]:
+def _plan(meeting: CommitteeMeeting) -> dict[str, object]:
     invited = sorted(meeting.invited.values_list("username", flat=True))
     agenda = sorted(meeting.agenda.values_list("case__code", flat=True))
     return {"at": meeting.at, "place": meeting.place, "invited": invited, "agenda": agenda}
 
 
-def _check_version(meeting: Meeting, version: int | None) -> None:
+def _check_version(meeting: CommitteeMeeting, version: int | None) -> None:
     meeting.refresh_from_db()
     if version not in (None, meeting.version):
         raise Refused("Somebody changed this meeting while you were editing. Open it again.")
@@ -77,7 +77,9 @@ def _check_version(meeting: Meeting, version: int | None) -> None:
 
 
 @transaction.atomic
-def record_attendance(*, meeting: Meeting, present: Collection[User], by: Actor, version: int | None = None) -> None:
+def record_attendance(
+    *, meeting: CommitteeMeeting, present: Collection[User], by: Actor, version: int | None = None
+) -> None:
     study = meeting.study
     authorize(by, permissions.ASSIGN, study)
     _check_version(meeting, version)
@@ -113,7 +115,7 @@ def query_from_meeting(*, reading: Reading, question: str, by: User) -> Query:
 @transaction.atomic
 def sign_decision(
     *,
-    meeting: Meeting,
+    meeting: CommitteeMeeting,
     reading: Reading,
     opinion: panel.Opinion,
     rationale: str,

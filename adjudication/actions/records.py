@@ -7,7 +7,7 @@ from django.db import transaction
 from accounts.actors import SYSTEM, Actor
 from adjudication import permissions
 from adjudication.actions import opening, readings, steps
-from adjudication.models import Case, Exhibit, RecordsRequest, Release
+from adjudication.models import Case, Exhibit, RecordsRequest, RenewedRelease
 from adjudication.rules.stages import PREPARING, UNCOUNTED, Move, Stage
 from adjudication.selectors import dossiers
 from audit import journal
@@ -71,13 +71,21 @@ def renew_release(*, participant: Participant, signed: date, expires: date, by: 
     if expires <= signed:
         raise Refused("The release must expire after it was signed.")
     values = {"participant": participant, "signed": signed, "expires": expires}
-    if not Release.objects.filter(**values).exists():
-        steps.create(participant.study, "adjudication.release_renewed", Release, by=by, **values)
+    if not RenewedRelease.objects.filter(**values).exists():
+        steps.create(participant.study, "adjudication.release_renewed", RenewedRelease, by=by, **values)
+
+
+def check_takes_documents(case: Case) -> None:
+    """Call this before an upload, so that no file is stored for nothing."""
+    if case.stage in UNCOUNTED:
+        raise steps.wrong_stage(case)
+    steps.check_consent(case.participant, case.reported_onset)
 
 
 @transaction.atomic
 def attach_document(*, case: Case, document: Document, by: Actor) -> None:
     steps.begin(by, permissions.GATHER_RECORDS, case)
+    check_takes_documents(case)
     if document.participant_id != case.participant_id:
         raise Refused("This document belongs to another participant.")
     if not case.exhibits.filter(document=document).exists():

@@ -38,7 +38,7 @@ def move(case: Case, how: Move, to: Stage, *, by: Actor, reason: str = "", **val
     journal.update(case.study, "adjudication.case_moved", case, by=by, reason=reason, **values)
 
 
-def create(study: Study, event: str, model: type[M], *, by: Actor, why: str = "", **values: Any) -> M:
+def create(study: Study, event: str, model: type[M], /, *, by: Actor, why: str = "", **values: Any) -> M:
     """Add a row, and journal it with all that it was given."""
     row = model._default_manager.create(**values)
     after = {

@@ -154,7 +154,7 @@ class Verdict(AppendOnly):
     reading = models.OneToOneField("Reading", models.PROTECT, null=True, related_name="verdict")
     on_narratives = models.BooleanField(default=False)
     # A meeting's verdict is signed by its chair. A panel's rests on the signatures of its reviews.
-    meeting = models.ForeignKey("Meeting", models.PROTECT, null=True, related_name="verdicts")
+    meeting = models.ForeignKey("CommitteeMeeting", models.PROTECT, null=True, related_name="verdicts")
     present = models.JSONField(default=list)
     rationale = models.TextField(blank=True)
     signature = models.ForeignKey(Signature, models.PROTECT, null=True, related_name="+")

@@ -133,7 +133,7 @@ class Query(models.Model):
         ordering = ["pk"]
 
 
-class Meeting(models.Model):
+class CommitteeMeeting(models.Model):
     study = models.ForeignKey(Study, models.PROTECT, related_name="committee_meetings")
     at = models.DateTimeField()
     place = models.CharField(max_length=200, blank=True)

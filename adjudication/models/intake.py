@@ -99,7 +99,7 @@ class RecordsRequest(models.Model):
     note = models.TextField(blank=True)
 
 
-class Release(AppendOnly):
+class RenewedRelease(AppendOnly):
     """A renewed release of medical records, signed by the participant."""
 
     participant = models.ForeignKey(Participant, models.PROTECT, related_name="releases")

@@ -65,7 +65,8 @@ def awaiting_triage(access: Access) -> QuerySet[Case]:
 
 def short_of_reviewers(access: Access) -> QuerySet[Reading]:
     cases = visible_cases(access, permissions.ASSIGN).values("pk")
-    return Reading.objects.filter(vacant__gt=0, case__in=cases).select_related("case__participant")
+    readings = Reading.objects.filter(vacant__gt=0, case__in=cases).select_related("case__participant")
+    return readings if COMMITTEE.isdisjoint(access.roles) else readings.filter(rereads=None)
 
 
 def open_queries(access: Access) -> QuerySet[Query]:

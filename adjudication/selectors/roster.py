@@ -8,7 +8,7 @@ from functools import cached_property
 from django.db.models import Count
 
 from accounts.models import User
-from adjudication.models import Absence, Case, Conflict, Meeting, Reading, Review, Reviewer
+from adjudication.models import Absence, Case, CommitteeMeeting, Conflict, Reading, Review, Reviewer
 from adjudication.permissions import COMPATIBLE_WITH_REVIEWING
 from adjudication.rules.choice import Candidate, ranked
 from trials.models import Bar, Membership, Study
@@ -53,7 +53,7 @@ class Roster:
     def _met(self) -> set[tuple[int, int]]:
         """Who has met which case, as a reviewer or at a meeting."""
         reviewed = Review.objects.filter(reading__case__in=self._cases).values_list("reviewer", "reading__case")
-        invited = Meeting.objects.filter(agenda__case__in=self._cases).values_list("invited", "agenda__case")
+        invited = CommitteeMeeting.objects.filter(agenda__case__in=self._cases).values_list("invited", "agenda__case")
         return {*reviewed, *invited}
 
     @cached_property

@@ -11,7 +11,7 @@ timezone: America/New_York
 simulated: true
 arms:
   PBO: {name: Placebo, control: true}
-  DRUG: {name: Examplaban}
+  ACT: {name: Examplaban}
 unblinding_terms: [anti-Xa]
 contacts:
   D10: {name: Day 10 call, day: 10, window: 6}

@@ -167,8 +167,8 @@ def test_every_stage_can_be_reached_and_can_reach_a_verdict():
             found |= more
         return found
 
-    working = set(stages.Stage) - {stages.Stage.MERGED}
-    assert reachable([stages.Stage.RECORDS]) == working
+    working = set(stages.Stage) - set(stages.UNCOUNTED)
+    assert reachable([stages.Stage.PHARMACIST]) == working
     assert all(stages.Stage.DECIDED in reachable([stage]) for stage in working)
 
 

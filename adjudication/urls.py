@@ -1,0 +1,71 @@
+from django.urls import path
+
+from adjudication.views import cases, contacts, intake, meetings, organizing, oversight, panels, preparing, reviews
+
+PARTICIPANT = "participants/<int:participant_id>/"
+CASE = "cases/<int:case_id>/"
+REVIEW = "reviews/<slug:reference>/"
+MEMBER = "committee/reviewers/<int:user_id>/"
+MEETING = "committee/meetings/<int:committee_meeting_id>/"
+ITEM = f"{MEETING}cases/<int:reading_id>/"
+
+app_name = "adjudication"
+urlpatterns = [
+    path("contacts/", contacts.worklist, name="contacts"),
+    path("deviations/", contacts.deviations, name="deviations"),
+    path(f"{PARTICIPANT}contact/", contacts.contact, name="contact"),
+    path(f"{PARTICIPANT}link/", contacts.private_link, name="private_link"),
+    path(f"{PARTICIPANT}withdrawal/", contacts.withdrawal, name="withdrawal"),
+    path(f"{PARTICIPANT}deviation/", contacts.deviation, name="deviation"),
+    path(f"{PARTICIPANT}release/", contacts.renew_release, name="renew_release"),
+    path("report/", intake.report, name="report"),
+    path("escalations/", intake.escalations, name="escalations"),
+    path("escalations/<int:escalation_id>/", intake.escalation, name="escalation"),
+    path("requests/", preparing.request_list, name="requests"),
+    path("requests/<int:records_request_id>/", preparing.update_request, name="request"),
+    path("duplicates/", organizing.duplicates, name="duplicates"),
+    path("duplicates/<int:lookalike_id>/keep-apart/", organizing.keep_apart, name="keep_apart"),
+    path("cases/", cases.case_list, name="cases"),
+    path("cases/queries/<int:query_id>/", preparing.answer, name="answer"),
+    path("cases/seats/<int:review_id>/", panels.reassign, name="reassign"),
+    path(CASE, cases.case_page, name="case"),
+    path(f"{CASE}record/", cases.record, name="record"),
+    path(f"{CASE}dossier/", cases.dossier, name="dossier"),
+    path(f"{CASE}dossier/<int:document_id>/", cases.case_document, name="case_document"),
+    path(f"{CASE}upload/", preparing.upload, name="upload"),
+    path(f"{CASE}request/", preparing.new_request, name="new_request"),
+    path(f"{CASE}unobtainable/", preparing.unobtainable, name="unobtainable"),
+    path(f"{CASE}complete/", preparing.complete, name="complete"),
+    path(f"{CASE}monitor/", intake.monitor, name="monitor"),
+    path(f"{CASE}assign/", panels.assign, name="assign"),
+    path(f"{CASE}to-meeting/", panels.to_meeting, name="to_meeting"),
+    path(f"{CASE}merge/", organizing.merge, name="merge"),
+    path(f"{CASE}split/", organizing.split, name="split"),
+    path(f"{CASE}correct/", organizing.correct, name="correct"),
+    path(f"{CASE}reopen/", organizing.reopen, name="reopen"),
+    path(f"{CASE}void/", organizing.void, name="void"),
+    path(f"{CASE}restore/", organizing.restore, name="restore"),
+    path(f"{CASE}source/", organizing.source_change, name="source_change"),
+    path("reviews/", reviews.review_list, name="reviews"),
+    path(REVIEW, reviews.review_page, name="review"),
+    path(f"{REVIEW}draft/", reviews.draft, name="draft"),
+    path(f"{REVIEW}dossier/<int:position>/", reviews.review_document, name="review_document"),
+    path(f"{REVIEW}query/", reviews.query, name="query"),
+    path(f"{REVIEW}recuse/", reviews.recuse, name="recuse"),
+    path("committee/availability/", panels.availability, name="availability"),
+    path("committee/reviewers/", panels.members, name="members"),
+    path(MEMBER, panels.member, name="member"),
+    path(f"{MEMBER}specialties/", panels.specialties, name="specialties"),
+    path(f"{MEMBER}conflict/", panels.conflict, name="conflict"),
+    path(f"{MEMBER}absence/", panels.absence, name="absence"),
+    path("committee/absences/<int:absence_id>/cancel/", panels.cancel_absence, name="cancel_absence"),
+    path("committee/meetings/", meetings.meeting_list, name="meetings"),
+    path("committee/meetings/new/", meetings.plan, name="plan_meeting"),
+    path(MEETING, meetings.meeting_page, name="meeting"),
+    path(f"{MEETING}change/", meetings.change, name="change_meeting"),
+    path(f"{MEETING}attendance/", meetings.attendance, name="attendance"),
+    path(ITEM, meetings.item, name="item"),
+    path(f"{ITEM}dossier/<int:position>/", meetings.item_document, name="item_document"),
+    path(f"{ITEM}query/", meetings.item_query, name="item_query"),
+    path("committee/oversight/", oversight.oversight, name="oversight"),
+]
