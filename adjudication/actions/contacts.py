@@ -96,7 +96,7 @@ def _end_links(participant: Participant, *, by: Actor) -> None:
 
 @transaction.atomic
 def report_by_link(*, token: str, key: str, notes: str = "", **answers: Any) -> Contact:
-    """A participant's own answers. They stand for the contact that is due, and a pharmacist reads whatever they wrote."""
+    """A participant's own answers. They stand for the contact that is due, and a pharmacist reads any text."""
     if not (link := intake.working_link(token)):
         raise Refused("This link no longer works. Ask the study team for a new one.")
     participant, today = link.participant, link.participant.study.today()

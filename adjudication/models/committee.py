@@ -119,7 +119,7 @@ class Review(models.Model):
 
 
 class Query(models.Model):
-    """A reviewer's or the chair's request for more. Every reviewer sees the answer; the question may hold an opinion."""
+    """A reviewer's or the chair's request for more. Reviewers see the answer; the question may hold an opinion."""
 
     reading = models.ForeignKey(Reading, models.PROTECT, related_name="queries")
     question = models.TextField()

@@ -1,4 +1,4 @@
-"""What a reviewer is shown. It holds no case number, participant, site or working date, so a re-read looks like any other."""
+"""What a reviewer is shown. It has no case number, participant, site or working date to tell a re-read by."""
 
 from dataclasses import dataclass
 from datetime import date

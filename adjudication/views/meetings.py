@@ -116,7 +116,7 @@ def attendance(request: HttpRequest, access: Access, committee_meeting_id: int) 
         lambda form: actions.record_attendance(meeting=meeting, by=access.user, **form.cleaned_data),
         back=access.study.url("adjudication:meeting", meeting.pk),
         title="Attendance",
-        lead=f"Each decision needs {access.study.definition.adjudication.quorum} members without a conflict, the chair among them.",
+        lead=f"A decision needs {access.study.definition.adjudication.quorum} members without a conflict.",
     )
 
 

@@ -131,13 +131,13 @@ def _with_reason(
 
 @page(permissions.ORGANIZE)
 def reopen(request: HttpRequest, access: Access, case_id: int) -> HttpResponse:
-    lead = "The case goes back to gathering records, and then to a new panel. Any verdict counts until a new one is signed."
+    lead = "It goes back for records, then to a new panel. Any verdict counts until a new one is signed."
     return _with_reason(request, access, case_id, actions.reopen_case, "Reopen", lead)
 
 
 @page(permissions.ORGANIZE)
 def void(request: HttpRequest, access: Access, case_id: int) -> HttpResponse:
-    lead = "Only for a report that should not exist, such as one under the wrong participant. It is kept, and counts nowhere."
+    lead = "For a report that should not exist, as under the wrong participant. It is kept, and counts nowhere."
     return _with_reason(request, access, case_id, actions.void_case, "Mark as entered in error", lead)
 
 

@@ -157,7 +157,7 @@ def recuse(request: HttpRequest, access: Access, reference: str) -> HttpResponse
         bind(ReasonForm, request),
         act,
         title=f"Recuse yourself from {reference}",
-        lead="If you know the participant, had a part in their care, or have learnt their treatment. You get none of their cases again.",
+        lead="If you know the participant, their care or their treatment. You get none of their cases again.",
         submit="Recuse myself",
         done="The case goes to another reviewer.",
         cancel=access.study.url("adjudication:review", reference),
