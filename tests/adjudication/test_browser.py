@@ -182,7 +182,10 @@ def test_contacts_by_phone_and_by_private_link(live, browser):
     press(phone, "Send my answers")
     expect(phone.get_by_role("heading", name="Thank you")).to_be_visible()
     c.settle()
-    assert [row.escalations.get().reported_care for row in c.study.participants.order_by("pk")] == ["admission", "urgent_care"]
+    assert [row.escalations.get().reported_care for row in c.study.participants.order_by("pk")] == [
+        "admission",
+        "urgent_care",
+    ]
 
     follow(caller, "Back to the participant")
     follow(caller, "Record a deviation")
@@ -321,7 +324,9 @@ def test_merging_and_splitting(live, browser):
 @pytest.mark.parametrize(("panel", "others"), [("single", []), ("majority", ["confirmed", "disconfirmed"])])
 def test_the_other_panels_and_a_blind_reread(live, browser, panel, others):
     c = Committee(4, live=live, panel=panel, reread={"share": 1})
-    reviewers.set_specialties(study=c.study, user=c.adjudicators[1], specialties=["neurology"], by=c.user("coordinator"))
+    reviewers.set_specialties(
+        study=c.study, user=c.adjudicators[1], specialties=["neurology"], by=c.user("coordinator")
+    )
     case = c.to_committee(c.report("stroke"))
     if others:
         c.decide(case, *others)
