@@ -64,5 +64,5 @@ def keep_our_logging(**kwargs: Any) -> None:
 @signals.worker_init.connect
 def warm_up(**kwargs: Any) -> None:
     """Import once, before the pool forks, what would otherwise delay the first table in each process."""
-    for module in ("pandas", "scipy.special"):
+    for module in ("scipy.special", "reporting.actions.making", "reporting.live", "reporting.packet.web"):
         importlib.import_module(module)

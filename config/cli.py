@@ -1,5 +1,7 @@
 """The `trialwarden` command."""
 
+import atexit
+import gc
 import os
 import sys
 
@@ -10,6 +12,9 @@ def main() -> None:
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "config.settings")
     # Our matrices are small, and a pool of BLAS threads does not survive the worker's fork.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Looking for cycles among freshly imported modules, and again on the way out, was a fifth of a command's time.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
     from django.core.exceptions import ImproperlyConfigured
     from django.core.management import execute_from_command_line, load_command_class
 

@@ -11,7 +11,6 @@ from accounts.actors import Actor, person
 from accounts.models import User
 from audit import files, journal
 from exchange import permissions
-from exchange.importing.records import MODELS
 from exchange.models import Load, Upload
 from trials.access import Access, authorize
 from trials.definition.sources import FileMapping
@@ -89,6 +88,8 @@ def discard(*, load: Load, by: Actor) -> None:
 @transaction.atomic
 def remove_missing(*, study: Study, kind: str, pk: int, by: Actor, reason: str) -> None:
     """Stop counting a row that was deleted at its source. The journal keeps all that it held."""
+    from exchange.importing.records import MODELS  # Every command imports this module, and few need the readers.
+
     authorize(by, permissions.IMPORT, study)
     rows = MODELS[kind].objects.filter(pk=pk, participant__study=study, missing_from_source=True)
     row = rows.first()

@@ -102,13 +102,10 @@ def make_packet(
         if not packet.made_at:
             made = {"files": _keep(packet, contents, by), "made_at": timezone.now(), "failure": ""}
             journal.update(packet.study, "reporting.packet_made", packet, by=by, **made)
-            notify(
-                packet.study,
-                holders(packet.study, Role.UNBLINDED_STATISTICIAN),
-                subject=f"{packet} is ready for your review",
-                link=packet.get_absolute_url(),
-                key=f"packet made {packet.number}",
-            )
+            # Making the link imports every view.
+            if reviewers := holders(packet.study, Role.UNBLINDED_STATISTICIAN):
+                subject, key = f"{packet} is ready for your review", f"packet made {packet.number}"
+                notify(packet.study, reviewers, subject=subject, link=packet.get_absolute_url(), key=key)
     return built.files
 
 

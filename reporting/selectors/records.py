@@ -23,12 +23,21 @@ from reporting.models import FrozenCut, Packet
 from reporting.selectors.monitoring import looks_frame
 from safety.models import AdverseEvent
 from safety.selectors import cuts as safety
+from trials.definition import StudyDefinition
 from trials.models import Deviation, Exposure, HistoryItem, Measurement, Medication, Participant, Study, Visit
 from trials.partial_dates import PartialDate
 
 CHUNK = 100_000
-# A monthly packet reads none of these, and they can be the bulk of a study.
-QUARTERLY_ONLY = {"history", "medications", "exposure"}
+
+
+def _unread_monthly(study: StudyDefinition) -> set[str]:
+    """Frames that this study's monthly packet does not read. They can be the bulk of a study."""
+    unread = {"history", "medications", "exposure"}
+    if not (study.monitoring and study.monitoring.reads_measurements):
+        unread.add("measurements")
+    if not (study.monitoring or any(population.where for population in study.populations.values())):
+        unread.add("baseline")
+    return unread
 
 
 def _frame(rows: QuerySet[Any], *same: str, **renamed: str) -> pd.DataFrame:
@@ -182,8 +191,7 @@ def gather(
         cutoff = cutoff or study.today()
         wanted = SOURCES.keys() if only is None else only
         if only is None and kind == "monthly":
-            plan = study.definition.monitoring
-            wanted = SOURCES.keys() - QUARTERLY_ONLY - (set() if plan and plan.reads_measurements else {"measurements"})
+            wanted = SOURCES.keys() - _unread_monthly(study.definition)
         frames = {name: SOURCES[name](study, cutoff) for name in wanted}
         closed: dict[str, Any] = {}
         if only is None:

@@ -32,7 +32,9 @@ def pending_cases(edition: Edition) -> pd.DataFrame:
     cases = cases[(cases["verdict"] == "") & edition.population("itt")[cases["who"].to_numpy()]]
     reported = days(cases["reported"])
     return cases.assign(
-        waited=np.maximum(edition.records.cutoff - np.where(np.isnan(reported), cases["day"], reported), 0)
+        waited=np.maximum(
+            edition.records.cutoff - np.where(reported <= edition.records.cutoff, reported, cases["day"]), 0
+        )
     )
 
 
@@ -89,7 +91,9 @@ def _backlog(edition: Edition) -> Iterator[Block]:
         rows += [
             tally.records(stage, part, f"stage / {stage}", indent=1) for stage, part in commonest_first(cases, "stage")
         ]
-    caption = tally.caption("Cases of every type. The wait runs from the report, or else the onset, to the cutoff.")
+    caption = tally.caption(
+        "Cases of every type. The wait runs to the cutoff from the report, or from the onset if none was in by then."
+    )
     yield Table("Cases pending, and for how long", tally.columns(), rows, caption)
 
     limit = edition.study.packets.overdue_days

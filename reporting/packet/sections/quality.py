@@ -89,6 +89,8 @@ def _letter(index: int) -> str:
 
 
 def _turnaround(edition: Edition, decided: pd.DataFrame, reviews: pd.DataFrame) -> Table:
+    # A verdict made elsewhere was never referred, and its other dates are those of its import.
+    decided = decided[decided["referred"].notna()]
     steps = {
         "Onset to report": (decided, "onset", "reported"),
         "Report to committee": (decided, "reported", "referred"),

@@ -122,7 +122,12 @@ def random_cut(arms=2, size=60, sites=3, more="", kind="quarterly", events=True,
                 draw.choice(["", "confirmed", "confirmed", "disconfirmed", "insufficient"]),
                 day + draw.randrange(35),
             )
-            dates = {"reported": on(onset + 1), "decided": on(onset + 9), "stage": "Awaiting records" + more}
+            dates = {
+                "reported": on(onset + 1),
+                "referred": on(onset + 2),
+                "decided": on(onset + 9),
+                "stage": "Awaiting records" + more,
+            }
             frames["cases"].append(case(f"C{number}-{again}", code, draw.choice(TYPES), onset, verdict, **dates))
             frames["reviews"] += [
                 {"case": f"C{number}-{again}", "verdict": draw.choice([verdict, "confirmed"])} for _ in "ab"

@@ -236,7 +236,7 @@ def test_subgroups_divide_at_their_cuts():
         subgroups={"age": {"name": "Age", "variable": "age", "cuts": [40, 65]}},
     )
     baseline = [{"participant": one["participant"], "age": one["participant"]} for one in people[:4]]
-    numbers = Numbers(cut_of(people, definition, baseline=baseline))
+    numbers = Numbers(cut_of(people, definition, baseline=baseline, cases=[case("C", "40", "clot", 1)]))
     assert [
         numbers("subgroups", f"MAIN / age / {band}", "N") for band in ("Under 40", "40 to under 65", "65 and over")
     ] == [1, 2, 1]
