@@ -4,7 +4,7 @@ import json
 from typing import Any
 
 from tabular import encodings, limits
-from tabular.table import Pool, Table, Unreadable
+from tabular.table import Pool, Table, Unreadable, as_text
 
 _NOT_A_TABLE = "This JSON is neither Dataset-JSON 1.1, with 'columns' and 'rows', nor a list of records."
 
@@ -55,7 +55,7 @@ def _dataset(head: dict[str, Any], lines: list[Any]) -> Table:
     if not isinstance(rows, list) or not all(isinstance(name, str) for name in names):
         raise Unreadable(_NOT_A_TABLE)
     limits.check_rows(len(rows), len(names))
-    if str(head.get("records", len(rows))) != str(len(rows)):
+    if as_text(head.get("records")) not in ("", str(len(rows))):
         raise Unreadable(
             f"The file holds {len(rows):,} rows, which is not the number under 'records'. Export it again."
         )

@@ -18,7 +18,7 @@ _CODE_PAGES = ["cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp93
 _WORD = re.compile(rb"[A-Za-z\x80-\xff]*[\x80-\xff][A-Za-z\x80-\xff]*")
 _SIGNS = "\xa0‘’‚“”„–—…•€£°±×÷«»§©®™·´"
 _WESTERN_WORD = re.compile(r"[¿¡µ]?[A-Za-zÀ-ÿŒœŠšŽž]*[²³ºª¼½¾]?")
-_FOREIGN_RUN = re.compile(r"[^\x00-\x7f]{4}|^[^\x00-\x7f]{3}$|[a-z][À-ÞŒŠŽ]|[ß-ÿ][À-Þ]")
+_FOREIGN_RUN = re.compile(r"[^\x00-\x7f]{4}|^[À-ÿ]{3}$|[a-z][À-ÞŒŠŽ]|[ß-ÿ][À-Þ]")
 # Below this many different pairs of bytes, statistics cannot tell code pages apart, however often the text repeats.
 _ENOUGH_TO_GUESS = 45
 ADVICE = "Save it as UTF-8, or name its encoding with --encoding, such as cp1252, cp1251, cp932, gbk or cp949."
@@ -52,7 +52,7 @@ def detect(content: bytes, given: str | None = None) -> tuple[str, bool]:
 
 def _is_western(word: str) -> bool:
     parts = re.split(f"[{_SIGNS}]", word)
-    return all(_WESTERN_WORD.fullmatch(part) and not _FOREIGN_RUN.search(part) for part in parts)
+    return not _FOREIGN_RUN.search(word) and all(map(_WESTERN_WORD.fullmatch, parts))
 
 
 def _by_statistics(lines: list[bytes]) -> str | None:

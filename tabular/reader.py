@@ -17,7 +17,7 @@ _NOT_TABLES = {
     b"\xff\xd8\xff": "This is a picture, not a table.",
     b"**COMPRESSED**": "This was made by PROC CPORT, which only SAS reads. Export it with the XPORT engine.",
 }
-_JSON = re.compile(rb'\s*(\{\s*["}]|\[\s*[{\]\[])')
+_JSON = re.compile(rb'\s*((//|```).*\s+)?(\{\s*["}]|\[\s*[{\]\[])')
 _MARKUP = re.compile(rb"\s*<(\?xml|!doctype|html|table)", re.IGNORECASE)
 
 

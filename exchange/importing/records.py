@@ -30,6 +30,7 @@ MODELS: dict[str, Any] = {
     "exposure": Exposure,
 }
 ADDED, CHANGED = "records.imported", "record.changed"
+_WORDED = ("term", "verbatim", "name", "category")
 _PER_INSERT, _PER_ENTRY, _PER_QUERY = 20_000, 250, 500
 
 
@@ -99,7 +100,9 @@ def _match(model: Any, origin: str, keys: list[str], job: Job) -> tuple[list[int
 
 def _source_keys(batch: Batch) -> list[str]:
     texts = {name: _as_texts(values) for name, values in batch.columns.items()}
-    parts = [texts[name] for name in LAYOUTS[batch.kind].key if name in texts]
+    # A term whose letter case changes is still the same row.
+    keyed = (name for name in LAYOUTS[batch.kind].key if name in texts)
+    parts = [map(str.upper, texts[name]) if name in _WORDED else iter(texts[name]) for name in keyed]
     names: Iterator[str] = (" / ".join(filter(None, row)) for row in zip(*parts, strict=True))
     if "id" in texts:
         own = zip(texts["participant"], texts["id"], names, strict=True)

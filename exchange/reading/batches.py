@@ -1,5 +1,7 @@
 """Checks a sheet against its layout and gives it types."""
 
+import unicodedata
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
@@ -7,6 +9,9 @@ from exchange.reading import arms, cells
 from exchange.reading.layouts import LAYOUTS, Column
 from exchange.reading.sheets import Batch, Context, Sheet
 from tabular.table import as_text, is_missing
+
+# Packets count the rows that share a value in these.
+_COUNTED = {"term", "body_system", "category", "name", "drug_class"}
 
 
 def validate(sheet: Sheet, context: Context) -> Batch:
@@ -55,11 +60,25 @@ def _complete(batch: Batch, context: Context) -> None:
     if batch.kind == "visits":
         given = zip(columns.get("completed", [None] * len(batch)), columns.get("date", blank), strict=True)
         columns["completed"] = [bool(day) if completed is None else completed for completed, day in given]
+    for name in columns.keys() & _COUNTED if batch.kind not in ("sites", "saes") else ():
+        if usual := _usual_spellings(columns[name]):
+            columns[name] = [usual.get(text, text) for text in columns[name]]
+            odd, common = map(context.quote, next(iter(usual.items())))
+            text = f"Spellings of one term are counted together, such as {odd} with {common}."
+            context.note(batch.file, text, batch.labels.get(name, name))
     if "code" in columns:
         columns["code"] = _respelt(columns["code"], {code: (code,) for code in study.measurements})
     if "visit" in columns:
         names = {code: (contact.name, code) for code, contact in study.contacts.items()}
         columns["visit"] = _respelt(columns["visit"], names)
+
+
+def _usual_spellings(texts: list[Any]) -> dict[str, str]:
+    """For each text that differs from a commoner one only in case, spacing or a full stop, that one."""
+    first: dict[str, str] = {}
+    ranked = sorted(Counter(filter(None, texts)).items(), key=lambda pair: (-pair[1], pair[0]))
+    pairs = ((text, " ".join(unicodedata.normalize("NFKC", text).casefold().rstrip(".").split())) for text, _ in ranked)
+    return {text: usual for text, plain in pairs if (usual := first.setdefault(plain, text)) != text}
 
 
 def _respelt(texts: list[Any], names: Mapping[str, Iterable[str]]) -> list[Any]:
@@ -93,4 +112,8 @@ def _baseline(sheet: Sheet, name: str, texts: list[str], context: Context) -> li
         values = [text if text == "NA" else value for text, value in zip(texts, values, strict=True)]
     elif "NA" in texts:
         context.note(sheet.file, "NA was read as missing. To keep it, list it under the variable's 'levels'.", label)
+    # They are not merged, since a genotype's letter case is its meaning.
+    if not levels and (usual := _usual_spellings(values)):
+        odd, common = map(context.quote, next(iter(usual.items())))
+        context.note(sheet.file, f"{odd} and {common} count as different values. 'levels' would make them one.", label)
     return _respelt(values, {code: (level, code, f"{code}.0") for code, level in levels.items()})

@@ -42,6 +42,8 @@ class _Domain:
         for column, names in ({"participant": "USUBJID"} | variables).items():
             if present := [name for name in names.replace("--", self.prefix).split() if name in self.table]:
                 sheet.labels[column], sheet.columns[column] = present[0], self.first(names)
+        if "id" in sheet.columns:  # A sequence number is a number, which some programs write as 1.0.
+            sheet.columns["id"] = [text.removesuffix(".0") for text in sheet.columns["id"]]
         return sheet
 
     def happened(self) -> list[bool]:

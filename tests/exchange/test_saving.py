@@ -173,3 +173,12 @@ def test_two_files_of_one_name_that_differ_are_an_error():
     assert [str(problem) for problem in within.problems] == [
         "events.xlsx: events.csv also holds 'events', and its rows differ. Load only one of them."
     ]
+
+
+def test_spellings_of_one_term_are_counted_together_but_a_genotypes_are_not():
+    terms = "participant,term\n1,Rash\n2,RASH\n3,Rash\n4,rash.\n5,Ｒａｓｈ\n"
+    people = "participant,site,randomized,first_dose,last_contact,gene\n1,S,,,,Aa\n2,S,,,,aa\n"
+    bundle = read(files(adverse_events=terms, participants=people), within := context())
+    assert bundle.batches[0].columns["term"] == ["Rash"] * 5
+    assert bundle.batches[1].baseline == {"gene": ["Aa", "aa"]}
+    assert [note.column for note in within.notes] == ["term", "gene"]

@@ -121,7 +121,9 @@ def normalize(table: Table, dictionary: Table | None) -> Export:
     if not (is_raw or fields):
         raise Unreadable("This export has labels for column names. Load its data dictionary with it.", table.header_row)
     names = [name.lower() for name in table.columns] if is_raw else _raw_names(table.columns, fields)
-    export = Export(dict(zip(names, table.cells, strict=True)), fields, table.rows)
+    columns = dict(zip(names, table.cells, strict=True))
+    record_id = next((name for name in (*list(fields)[:1], "record_id") if name in columns), None)
+    export = Export(({record_id: []} if record_id else {}) | columns, fields, table.rows)
     for name, texts in export.columns.items():
         raw = {text: _raw_value(name, text, fields.get(name), is_raw) for text in set(texts) if text}
         export.columns[name] = [raw.get(text, "") for text in texts]
