@@ -99,10 +99,12 @@ class MappingForm(forms.Form):
         suggested = {name: ours for ours, name in suggestions.suggest(kind, outline["columns"], current).items()}
         for index, name in enumerate(outline["columns"]):
             declared = next((code for code in study.variables if fold(code) == fold(name)), "")
+            is_settled = declared or name in suggested or name in current.ignore
             other = declared if kind == "participants" and fold(name) not in map(fold, current.ignore) else "-"
             if (
                 "participant" in layout
-                and arms.standing(name, [], study) == arms.FIRM
+                and arms.is_planned_arm(name)
+                and not is_settled
                 and "arm" not in suggested.values()
             ):
                 suggested[name] = "arm"
