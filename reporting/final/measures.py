@@ -15,6 +15,7 @@ from typeset.charts import Axis, ForestRow, Mark
 from typeset.charts.axes import round_ticks
 
 FARTHEST_RATIO = 50
+CLOSE_TICKS = (0.2, 0.3, 0.5, 0.7, 1, 1.5, 2, 3, 5)
 
 
 @dataclass(frozen=True)
@@ -52,7 +53,7 @@ class Measure:
             name = "Risk difference" if self.code == "rd" else label or self.name
             return Axis(name, ticks[0], ticks[-1], ticks, percent=self.code == "rd", reference=self.null)
         low, high = np.exp(limits * 1.05)
-        ticks = round_ticks(low, high) if high / low < 2 else None
+        ticks = round_ticks(low, high) if high / low < 2 else [*CLOSE_TICKS] if high / low < 12 else None
         return Axis(label or self.name, low, high, ticks, log=True, reference=1)
 
 

@@ -100,7 +100,7 @@ def _risk_chart(edition: Edition, observed: Observed) -> Chart:
         x, y = np.r_[0, curve.times, curve.last], np.r_[0, curve.risk, curve.at(curve.last).value]
         curves.append(Series(group.label, x, y, group.style, "step"))
     longest = observed.time[observed.included].max(initial=1)
-    risk = Axis("Kaplan-Meier risk", low=0, percent=True)
+    risk = Axis("Kaplan-Meier estimate", low=0, percent=True)
     return Panels([("", bars), ("", Curves(curves, Axis("Day", 0, longest, whole=True), risk, height=HEIGHT))])
 
 

@@ -9,7 +9,17 @@ from functools import partial
 from biostat.models.fit import FitFailed
 from reporting import formats
 from reporting.edition import Edition
-from reporting.final.displays import bayesian, description, estimates, marker, predictors, subgroups, testing, tipping
+from reporting.final.displays import (
+    bayesian,
+    description,
+    estimates,
+    marker,
+    predictors,
+    severity,
+    subgroups,
+    testing,
+    tipping,
+)
 from reporting.final.displays.wording import outcome_place
 from reporting.final.effects import Effect, effects_of, is_called_for, missing_share, place_of
 from reporting.final.outcomes import Observed, observed_for
@@ -34,7 +44,11 @@ def role_blocks(edition: Edition, role: str) -> list[Block]:
         if role == "primary" and edition.closed and tested and observed.code not in headlined:
             headlined.add(observed.code)
             blocks += _headline(edition, observed, effects_of(edition, tested[0]))
-    return _cross_referenced([*blocks, Paragraph(_closing_note(edition, role), "note")]) if blocks else []
+    if not blocks:
+        return []
+    if role == "safety":
+        blocks += severity.blocks(edition)
+    return _cross_referenced([*blocks, Paragraph(_closing_note(edition, role), "note")])
 
 
 primary = partial(role_blocks, role="primary")

@@ -87,6 +87,9 @@ m <- lme(y ~ arm * day, r, ~ day | id)
 out$lme <- c(effect(fixef(m), vcov(m), "armB:day"), list(sds = as.numeric(VarCorr(m)[, "StdDev"])))
 m <- lme(y ~ arm * day, r, ~ 1 | id)
 out$lme_intercept <- effect(fixef(m), vcov(m), "armB:day")
+# The same rows read as participants within sites, with odd days standing for the drug.
+m <- lme(y ~ arm, transform(r, arm = ifelse(day %% 2 == 1, "B", "A")), ~ 1 | id)
+out$site_linear <- c(effect(fixef(m), vcov(m)), p = summary(m)$tTable["armB", "p-value"])
 
 out$chi_square <- test(chisq.test(table(d$three, d$event), correct = FALSE))
 tables <- table(factor(d$arm, c("B", "A")), factor(d$event, 1:0), d$stratum)
@@ -102,6 +105,7 @@ curve <- roc(d$common, d$age, direction = "<", quiet = TRUE)
 out$roc <- list(value = c(auc(curve)), se = sqrt(var(curve)),
                 at_50 = unlist(coords(curve, 49.5, ret = c("sensitivity", "specificity")), use.names = FALSE))
 out$loess <- unname(predict(loess(event ~ bmi, d, span = 0.75, degree = 1, surface = "direct"), data.frame(bmi = c(22, 28, 35))))
+out$loess_mean <- unname(predict(loess(score ~ bmi, d, span = 0.75, degree = 1, surface = "direct"), data.frame(bmi = sort(d$bmi)[300])))
 out$tipping <- prop.test(c(20 + 7, 40 + 2), c(310, 308), correct = FALSE)$p.value
 
 # The Bayesian model by another road: Metropolis within Gibbs, with every site's effect sampled.

@@ -42,6 +42,7 @@ def report():
         student={"method": "t_test", "endpoint": "score"},
         welch={"method": "welch", "endpoint": "score"},
         orm={"method": "proportional_odds", "endpoint": "utility", **dict.fromkeys(["covariates", "splines"], CURVED)},
+        scatter={"method": "marker", "endpoint": "score", "marker": "bmi"},
         wilcoxon={"method": "wilcoxon", "endpoint": "grade"},
     )  # fmt: skip
 
@@ -75,6 +76,8 @@ def test_differences_and_tests(report):
     for code in ("linear", "student", "welch", "wilcoxon", "cmh"):
         assert report.rows(code)["p"] == pytest.approx(R[code]["p"])
     assert report.rows("roc", "analysis_markers", arm="ALL")["auc"] == pytest.approx(R["roc"]["value"])
+    median = sorted(TRIAL.bmi)[299]
+    assert report.rows("scatter", "analysis_markers", arm="ALL")[f"mean_at_{median}"] == pytest.approx(R["loess_mean"])
     (p0, p1), (n0, n1) = TRIAL.groupby("arm").event.agg(["mean", "size"]).T.to_numpy()
     margin = Z * math.sqrt(p1 * (1 - p1) / n1 + p0 * (1 - p0) / n0)
     assert report.rows("difference")["rd_hi"] == pytest.approx(p1 - p0 + margin)
@@ -146,6 +149,16 @@ def test_a_mixed_model_of_logarithms_gives_a_ratio_of_daily_change():
     found = Report(cut_of(study, rows.drop_duplicates("id")[["arm"]], readings=readings)).rows("slopes")
     assert math.log(found["slope_ratio"]) == pytest.approx(R["lme"]["value"], rel=1e-4)
     assert found["N"] == 50
+
+
+def test_a_number_with_random_site_intercepts():
+    rows = pd.read_csv(REFERENCE / "repeated.csv")
+    study = study_with("{outcomes: {X: {name: X, measurement: Y}}, analyses: {a: {method: site_linear, endpoint: X}}}")
+    people = {"arm": ["AB"[day % 2] for day in rows.day], "site": rows.id}
+    found = Report(cut_of(study, people, readings=[(who, "Y", 1, y) for who, y in rows.y.items()])).rows("a")
+    assert (found["difference"], found["p"]) == pytest.approx(
+        (R["site_linear"]["value"], R["site_linear"]["p"]), rel=1e-4
+    )
 
 
 def test_the_bayesian_model():

@@ -3,6 +3,7 @@
 import subprocess
 import sys
 from dataclasses import replace
+from datetime import date
 
 import numpy as np
 import pytest
@@ -14,6 +15,8 @@ from reporting.packet.document import Figure, Table, texts
 from reporting.packet.files import build_packet
 from tests.reporting.final.cuts import Report, cut_of, reference_cut, study_with
 from tests.reporting.monitoring.cuts import simulated_cut
+
+POOLED_TABLES = {"analysis_outcomes", "analysis_markers", "serious_by_severity", "populations"}
 
 
 def numbered(document):
@@ -29,16 +32,34 @@ def test_every_planned_analysis_is_reported_in_the_closed_report_alone(name, tmp
     for code, analysis in cut.study.analysis.analyses.items():
         assert code in reported or f"Not run: {analysis.name}." in closed.text
     assert not any(arm.name in opened.text for arm in cut.study.arms.values())
-    assert {key.table for key, _ in opened.edition.results} <= {"analysis_outcomes", "analysis_markers"}
+    assert {key.table for key, _ in opened.edition.results} <= POOLED_TABLES
 
 
 @pytest.mark.parametrize("name", NAMES)
 def test_a_trial_too_small_for_its_models_still_gets_its_report(name, tmp_path):
-    report = Report(simulated_cut(name, tmp_path, 5, kind="final"))
-    assert "There is no result" in report.text
-    for block in report.blocks:
-        if isinstance(block, Figure):
-            assert block.chart.draw(480).height > 0
+    cut = simulated_cut(name, tmp_path, 5, kind="final")
+    for report in (Report(cut), Report(replace(cut, cutoff=date(2010, 1, 1)))):
+        assert "There is no result" in report.text
+        assert all(block.chart.draw(480).height for block in report.blocks if isinstance(block, Figure))
+
+
+def test_serious_events_count_each_participant_at_their_worst():
+    cut = cut_of(study_with({}, endpoints={"E": {"name": "E", "role": "safety", "terms": ["X"]}}), [{"arm": "A"}] * 3)
+    events = [("000", "mild", True), ("000", "severe", True), ("001", "mild", True), ("001", "fatal", False)]
+    rows = [
+        {
+            "participant": who,
+            "event": str(number),
+            "term": "X",
+            "start": "2025-02-01",
+            "severity": grade,
+            "serious": flag,
+        }
+        for number, (who, grade, flag) in enumerate(events)
+    ]
+    report = Report(replace(cut, frames={**cut.frames, "adverse_events": rows}))
+    counts = [report.rows(grade, "serious_by_severity", arm="A")["n"] for grade in ("mild", "severe", "fatal")]
+    assert counts == [1, 1, 0]
 
 
 def test_shuffling_the_arms_changes_only_the_closed_report(tmp_path):
@@ -51,6 +72,10 @@ def test_shuffling_the_arms_changes_only_the_closed_report(tmp_path):
     assert [name for name in first.files if first.files[name] == second.files[name]] == ["open.pdf", "open-results.csv"]
     shared = numbered(first.open).items() - numbered(first.closed).items()
     assert not {title for (_, number), title in shared if number}
+    primary = next(section for section in first.closed.sections if section.key == "primary")
+    figure = next(block for block in primary.blocks if isinstance(block, Figure) and "subgroup" in block.title)
+    assert numbered(first.closed)[Table, str(figure.caption).rpartition("See Table ")[2][:-1]] == figure.title
+    assert first.closed.sections[0].blocks[1].topic == "Primary analysis"
 
 
 def test_a_draft_until_the_database_is_locked():
