@@ -1,6 +1,7 @@
 """Inserts without making a model instance of each row, which is most of what `bulk_create` costs."""
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 from itertools import repeat
 from typing import Any
 
@@ -9,7 +10,7 @@ from django.db.models import Model
 
 
 def insert(model: type[Model], columns: Mapping[str, Sequence[Any]]) -> None:
-    """`columns` are by field, such as `participant_id`, and hold hashable values. Other fields get their default."""
+    """`columns` are by field, such as `participant_id`. Other fields get their default."""
     connection = connections[DEFAULT_DB_ALIAS]
     size = len(next(iter(columns.values())))
     fields = [one for one in model._meta.concrete_fields if one.attname in columns or not one.primary_key]
@@ -18,9 +19,11 @@ def insert(model: type[Model], columns: Mapping[str, Sequence[Any]]) -> None:
         values = columns.get(one.attname)
         if values is None:
             prepared.append(repeat(one.get_db_prep_save(one.get_default(), connection), size))
-        elif one.get_internal_type() in ("DateField", "DateTimeField", "JSONField"):
+        elif one.get_internal_type() in ("DateField", "DateTimeField"):
             stored = {value: one.get_db_prep_save(value, connection) for value in set(values)}
             prepared.append(map(stored.__getitem__, values))
+        elif one.get_internal_type() == "JSONField":
+            prepared.append(map(partial(one.get_db_prep_save, connection=connection), values))
         else:
             prepared.append(values)
     quote = connection.ops.quote_name

@@ -91,34 +91,36 @@ def flag(model: Any, pks: list[int], event: str, job: Job) -> None:
         chunk = pks[start : start + 2000]
         model.objects.filter(pk__in=chunk).update(missing_from_source=True)
         before, after = {"missing_from_source": False}, {"missing_from_source": True}
-        job.journal(Change(event, model(pk=pk), before, after, "No longer in the source") for pk in chunk)
+        job.journal(Change(event, _reference(model, pk), before, after, "No longer in the source") for pk in chunk)
 
 
 def _add(people: dict[str, Person], sites: dict[str, Site], job: Job) -> None:
     if not people:
         return
-    facts = {code: _filled(person) for code, person in people.items()}
-    rows = Participant.objects.bulk_create(
-        (
-            Participant(
-                study_id=job.study.pk,
-                code=code,
-                source_key=SOURCE_KEY,
-                site_id=sites[filled["site"]].pk,
-                **{name: value for name, value in filled.items() if name != "site"},
-            )
-            for code, filled in facts.items()
-        ),
-        batch_size=2000,
-    )
-    job.participant_ids |= {row.code: row.pk for row in rows}
-    bulk.insert(
-        ImportedFacts, {"participant_id": [row.pk for row in rows], "facts": list(map(canonical, people.values()))}
-    )
+    facts = [_filled(person) for person in people.values()]
+    columns: dict[str, list[Any]] = {
+        "study_id": [job.study.pk] * len(facts),
+        "code": list(people),
+        "source_key": [SOURCE_KEY] * len(facts),
+        "site_id": [sites[filled["site"]].pk for filled in facts],
+    }
+    for name in {name for filled in facts for name in filled} - {"site"}:
+        default = Participant._meta.get_field(name).get_default()  # type: ignore[union-attr]
+        columns[name] = [filled.get(name, default) for filled in facts]
+    bulk.insert(Participant, columns)
+    job.participant_ids = dict(job.study.participants.values_list("code", "pk"))
+    pks = [job.participant_ids[code] for code in people]
+    bulk.insert(ImportedFacts, {"participant_id": pks, "facts": list(map(canonical, people.values()))})
     job.journal(
-        Change("participant.added", row, after={"code": row.code, **facts[row.code]}, reason=job.reason) for row in rows
+        Change("participant.added", _reference(Participant, pk), after={"code": code, **filled}, reason=job.reason)
+        for pk, code, filled in zip(pks, people, facts, strict=True)
     )
-    job.report.counts["participants"].added += len(rows)
+    job.report.counts["participants"].added += len(pks)
+
+
+def _reference(model: Any, pk: int) -> str:
+    """The row's name in the journal, without the cost of making it."""
+    return f"{model._meta.label_lower}:{pk}"
 
 
 def _filled(person: Person) -> Person:
