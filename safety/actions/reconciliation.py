@@ -1,6 +1,6 @@
 """Comparing the partner's list with ours, settling each discrepancy, and signing the result."""
 
-from datetime import date
+from datetime import date, datetime
 from typing import Any
 
 from django.db import transaction
@@ -124,7 +124,7 @@ def settle_sent(study: Study) -> None:
     sent = Submission.objects.filter(
         at__gte=after, case__in=lacking.values("case"), rule__in=selectors.partner_rules(study)
     )
-    went = {each.case_id: each.at for each in sent if each.stands}
+    went: dict[int | None, datetime] = {each.case_id: each.at for each in sent if each.stands and each.at}
     for line in lacking.filter(case__in=went):
         _resolve(study, line, f"Sent to the partner on {calendar.day_of(went[line.case_id]):%d %b %Y}.", SYSTEM)
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import islice
 
-from safety.reports import wording
+from safety.reports import vocabulary, wording
 from safety.reports.facts import CaseReport
 from safety.reports.sheet import GREY, LEADING, MARGIN, PAD, Sheet, printable, wrap
 from typeset.text import BOLD
@@ -21,6 +21,12 @@ class Box:
     share: float = 1
     ticks: Sequence[tuple[str, bool]] = ()
     columns: int = 1
+
+
+def answer_box(label: str, answer: str, captions: tuple[str, str, str]) -> Box:
+    """Ticks for yes, no and not applicable, in the form's own words."""
+    ticks = [(text, vocabulary.key(answer) == word) for text, word in zip(captions, vocabulary.ANSWERS, strict=True)]
+    return Box(label, ticks=ticks, columns=3)
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 from reportlab.lib.pagesizes import A4
 
 from safety.reports import vocabulary, wording
-from safety.reports.boxes import Box, Form
+from safety.reports.boxes import Box, Form, answer_box
 from safety.reports.cover import cover_sheet
 from safety.reports.facts import CaseReport, Recipient
 from safety.reports.sheet import MARGIN
@@ -12,6 +12,7 @@ from trials.partial_dates import MONTHS, PartialDate
 from typeset.text import BOLD
 
 SIDE = 92  # The column of ticks on the right.
+ANSWERS = ("YES", "NO", "NA")
 
 
 def cioms(report: CaseReport, recipient: Recipient | None = None) -> bytes:
@@ -74,11 +75,6 @@ def _reaction(form: Form, report: CaseReport) -> None:
     form.box(MARGIN + width, top, SIDE, form.y - top, Box(label, ticks=ticks))
 
 
-def _answers(label: str, answer: str) -> Box:
-    choices = (("YES", "yes"), ("NO", "no"), ("NA", "not_applicable"))
-    return Box(label, ticks=[(text, vocabulary.key(answer) == word) for text, word in choices], columns=3)
-
-
 def _suspect_drug(form: Form, report: CaseReport) -> None:
     product, treatment, given = report.trial.regulatory.product, report.treatment, wording.product_given(report)
     _title(form, "II. SUSPECT DRUG(S) INFORMATION")
@@ -94,8 +90,14 @@ def _suspect_drug(form: Form, report: CaseReport) -> None:
     dose, route = Box("15. DAILY DOSE(S)", wording.dose(report)), Box("16. ROUTE(S) OF ADMINISTRATION", product.route)
     form.row(25, dose, route, width=width)
     form.row(25, Box("17. INDICATION(S) FOR USE", product.indication), width=width)
-    form.box(MARGIN + width, top, SIDE, 42, _answers("20. DID REACTION ABATE AFTER STOPPING DRUG?", treatment.abated))
-    again = _answers("21. DID REACTION REAPPEAR AFTER REINTRODUCTION?", treatment.reappeared)
+    form.box(
+        MARGIN + width,
+        top,
+        SIDE,
+        42,
+        answer_box("20. DID REACTION ABATE AFTER STOPPING DRUG?", treatment.abated, ANSWERS),
+    )
+    again = answer_box("21. DID REACTION REAPPEAR AFTER REINTRODUCTION?", treatment.reappeared, ANSWERS)
     form.box(MARGIN + width, top + 42, SIDE, 50, again)
     form.row(
         25,

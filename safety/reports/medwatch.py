@@ -6,7 +6,7 @@ from reportlab.lib.colors import HexColor
 from reportlab.lib.pagesizes import LETTER
 
 from safety.reports import vocabulary, wording
-from safety.reports.boxes import Box, Form
+from safety.reports.boxes import Box, Form, answer_box
 from safety.reports.countries import country_code
 from safety.reports.cover import cover_sheet
 from safety.reports.facts import CaseReport, Recipient
@@ -16,6 +16,7 @@ from trials.partial_dates import PartialDate
 from typeset.text import BOLD, REGULAR
 
 BAND = HexColor("#8fd6f2")
+ANSWERS = ("Yes", "No", "Doesn't Apply")
 
 
 def medwatch(report: CaseReport, recipient: Recipient | None = None) -> bytes:
@@ -113,11 +114,6 @@ def _event(form: Form, report: CaseReport) -> None:
     form.text(MARGIN, form.y + 4, disclaimer, 6.4, BOLD)
 
 
-def _answers(label: str, answer: str) -> Box:
-    choices = (("Yes", "yes"), ("No", "no"), ("Doesn't Apply", "not_applicable"))
-    return Box(label, ticks=[(text, vocabulary.key(answer) == word) for text, word in choices], columns=3)
-
-
 def _product(form: Form, report: CaseReport) -> None:
     product, treatment, given = report.trial.regulatory.product, report.treatment, wording.product_given(report)
     _band(form, "C. SUSPECT PRODUCTS")
@@ -144,8 +140,8 @@ def _product(form: Form, report: CaseReport) -> None:
     )
     form.row(
         24,
-        _answers("7. Event Abated after Use Stopped or Dose Reduced?", treatment.abated),
-        _answers("8. Event Reappeared after Reintroduction?", treatment.reappeared),
+        answer_box("7. Event Abated after Use Stopped or Dose Reduced?", treatment.abated, ANSWERS),
+        answer_box("8. Event Reappeared after Reintroduction?", treatment.reappeared, ANSWERS),
     )
     label = "9. Medical Products and Treatment Given at the Same Time of the Event, and Dates"
     form.row(78, Box(label, wording.concomitants(report, _day)))

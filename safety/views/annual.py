@@ -7,6 +7,7 @@ from django import forms
 from django.db import transaction
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
+from django.utils.html import format_html
 
 from audit import journal
 from safety import permissions
@@ -76,12 +77,15 @@ def _pdf(access: Access, listing: Listing) -> HttpResponse:
 def _summary_table(request: HttpRequest, listing: Listing) -> Table:
     tally = summary(listing)
 
+    def term(row: SummaryRow) -> str:
+        return row.term or format_html("<strong>{}</strong>", "All terms")
+
     def count(index: int) -> Callable[[SummaryRow], int]:
         return lambda row: row.counts[index]
 
     columns = [
         Column("System organ class", "organ_class"),
-        Column("Term", lambda row: row.term or "All terms"),
+        Column("Term", lambda row: row.term or "All terms", html=term),
         *(Column(heading, count(index), number=True) for index, heading in enumerate(tally.columns)),
     ]
     return Table(request, "Summary", tally.rows, columns, "", closed=listing.unblinded)

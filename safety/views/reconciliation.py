@@ -83,6 +83,9 @@ def _columns(access: Access, editable: bool) -> list[Column]:
             return format_html(links, study.url("safety:prepare", line.case_id, rule), settle)
         return format_html('<a class="btn btn-sm btn-outline-primary" href="{}">Settle</a>', settle)
 
+    def number(line: ReconciliationLine) -> str:
+        return format_html('<span class="text-nowrap">{}</span>', line.case) if line.case else ""
+
     def result(line: ReconciliationLine) -> str:
         tone = "plain" if line.resolved else {"agrees": "good", "differs": "warn"}.get(line.result, "bad")
         return badge(Result(line.result).label, tone)
@@ -90,7 +93,10 @@ def _columns(access: Access, editable: bool) -> list[Column]:
     return [
         Column("Result", "get_result_display", html=result),
         Column(
-            "Our case", "case.code", link=lambda line: study.url("safety:case", line.case_id) if line.case else None
+            "Our case",
+            "case.code",
+            html=number,
+            link=lambda line: study.url("safety:case", line.case_id) if line.case else None,
         ),
         Column("Their number", "their_number"),
         Column("Their row", "their_row", number=True),

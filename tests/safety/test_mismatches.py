@@ -70,3 +70,10 @@ def test_imported_cases_are_compared_too(trial):
         ("001", "", "Adjudication has a death, but no SAE is fatal."),
         ("003", sae.code, "The charter refers an SAE like this, but adjudication has no case for it."),
     ]
+
+
+def test_an_sae_is_listed_only_until_adjudication_has_opened_its_case(trial):
+    file(trial, term="Pneumonia", onset=str(trial.study.today()))
+    assert len(found(trial)) == 1
+    deliver_pending()
+    assert found(trial) == []
