@@ -60,7 +60,7 @@ def simulate(trial: Trial) -> None:
     drawn = stay & (reading % 2 == 0) & (day <= 8)
     routine.measure(trial, "DDIMER", who[drawn], taken[drawn], d_dimer.round(2).clip(0.01)[drawn], label[drawn])
 
-    supported = ((score >= VENTILATED) & ~dead).reshape(trial.size, -1, 2).any(axis=2)[:, 1:].sum(axis=1)
+    supported = ((score >= VENTILATED) & ~dead)[:, 2:].reshape(trial.size, -1, 2).max(axis=2).sum(axis=1)
     settled = np.fmin(start + DAYS, people["died"])
     routine.measure(trial, "VENT_DAYS", trial.everyone, settled, supported, "D28")
     routine.measure(trial, "SUPPORT_FREE", trial.everyone, settled, np.where(dead[:, -1], 0, DAYS - supported), "D28")

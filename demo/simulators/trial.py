@@ -53,7 +53,7 @@ class Trial:
         return self.random.integers(first, last + 1, self.size if size is None else size).astype(float)
 
     def normal(self, mean: ArrayLike, sd: float, low: float, high: float, decimals: int = 0) -> Array:
-        return (mean + sd * self.random.standard_normal(self.size)).clip(low, high).round(decimals)
+        return (np.asarray(mean) + sd * self.random.standard_normal(self.size)).clip(low, high).round(decimals)
 
     def skewed(self, median: float, log_sd: float, decimals: int) -> Array:
         return np.maximum(self.random.lognormal(np.log(median), log_sd, self.size).round(decimals), 10.0**-decimals)

@@ -84,7 +84,8 @@ class BayesianProportions(Proportions):
         if isinstance(self.posterior, str):
             return ""
         rules = _against_thresholds(self.posterior, self.plan.bayesian_settings)
-        return next((advice for advice, chance, least in rules if chance.value >= least), "")
+        otherwise = "not_shown" if self.stage.final else ""
+        return next((advice for advice, chance, least in rules if chance.value >= least), otherwise)
 
     @property
     def too_close(self) -> str:

@@ -95,7 +95,7 @@ def monitoring(request: HttpRequest, access: Access) -> HttpResponse:
     for table in tables.values():
         if download := table.download():
             return download
-    context = {"title": "Interim monitoring", **tables, "checked_at": selectors.last_check(study)}
+    context: dict[str, Any] = {"title": "Interim monitoring", **tables, "checked_at": selectors.last_check(study)}
     if plan:
         from reporting.monitoring.design_report import design_text
 

@@ -14,7 +14,7 @@ class Command(BaseCommand):
         parser.add_argument("file", type=Path, help="a study file, or one that holds a monitoring: block alone")
         parser.add_argument("--json", action="store_true", help="print JSON in place of a table")
 
-    def handle(self, *, file: Path, json: bool, **options: Any) -> None:  # type: ignore[override]
+    def handle(self, *, file: Path, json: bool, **options: Any) -> None:
         from reporting.monitoring.design_report import describe_design
 
         try:

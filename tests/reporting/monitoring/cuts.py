@@ -18,8 +18,8 @@ FROZEN = datetime(2025, 7, 1, 12, tzinfo=UTC)
 START = date(2025, 1, 1)
 
 
-def simulated_cut(name, folder, participants=None, *, kind="quarterly", seed=1, looks=()):
-    study = parse_study(write_study(name, folder, participants, seed, today=FROZEN.date()).read_bytes())
+def simulated_cut(name, folder, participants=None, *, kind="quarterly"):
+    study = parse_study(write_study(name, folder, participants, today=FROZEN.date()).read_bytes())
     files = {path.stem: pd.read_csv(path, dtype=str) for path in folder.glob("*.csv")}
     people, events, readings = files["participants"], files.get("adverse_events"), files.get("measurements")
     frames = {
@@ -36,9 +36,7 @@ def simulated_cut(name, folder, participants=None, *, kind="quarterly", seed=1, 
         if name != "baseline" and frame is not None:
             kinds = {column: kind for column, kind in schema.OPEN[name].items() if column in frame}
             frames[name] = frame[list(kinds)].assign(**{c: frame[c] == "yes" for c in kinds if kinds[c] == "flag"})
-    return Cut(
-        study, kind, CUTOFF, FROZEN, frames, ClosedPart({"allocation": files["allocation"], "looks": list(looks)})
-    )
+    return Cut(study, kind, CUTOFF, FROZEN, frames, ClosedPart({"allocation": files["allocation"]}))
 
 
 def counted_cut(monitoring, counts, *, kind="quarterly", looks=(), cutoff=CUTOFF, frames=None, recent=0, **keys):

@@ -37,6 +37,12 @@ def test_a_design_without_futility_has_a_null_for_each_interim_look(tmp_path):
     assert json.loads(describe_design(tmp_path / "plan.yaml", as_json=True))["futility"] == [None] * 4
 
 
+def test_spending_with_a_single_look_is_the_fixed_test(tmp_path):
+    (tmp_path / "plan.yaml").write_text("monitoring: {looks: [1], efficacy: {spending: pocock}}")
+    found = json.loads(describe_design(tmp_path / "plan.yaml", as_json=True))
+    assert (found["efficacy"], found["futility"]) == ([pytest.approx(1.959964)], [])
+
+
 def test_the_example_studies_have_their_published_sizes():
     sequential = design_of("sequential")
     assert sequential["size"]["maximum"] == {"control": 81, "treatment": 162, "total": 243}

@@ -1,6 +1,13 @@
+import json
+from dataclasses import replace
+
 import pytest
 
+from audit.encoding import canonical
 from demo.simulators import NAMES
+from reporting.cut import ClosedPart
+from reporting.edition import Edition
+from reporting.monitoring.findings import all_findings
 from reporting.packet.build import build_document
 from reporting.packet.document import Figure, texts
 from tests.reporting.monitoring.cuts import Written, simulated_cut
@@ -16,6 +23,20 @@ def test_each_rule_has_its_sentence_and_its_figure_at_any_size(name, participant
     drawn = [block.chart.draw(480) for block in written.blocks if isinstance(block, Figure)]
     assert len(drawn) >= RULES[name] or participants < 260
     assert not any(word in written.text.split() for word in ("nan", "None", "inf", "–"))
+
+
+@pytest.mark.parametrize(("name", "participants"), [("outpatient", 200), ("inpatient", 60), ("sequential", 260)])
+def test_a_stored_look_is_printed_by_the_next_cut_and_cannot_be_taken_twice(name, participants, tmp_path):
+    cut = simulated_cut(name, tmp_path, participants)
+    findings = all_findings(Edition(cut), cut.study.monitoring)
+    rows = json.loads(canonical([one.ledger_row() | {"look": 1, "cutoff": cut.cutoff} for one in findings]))
+    again = replace(cut, closed=ClosedPart({**cut.closed.frames, "looks": rows}))
+    assert not any(one.stage.new for one in all_findings(Edition(again), cut.study.monitoring))
+    written = Written(again)
+    assert "was on the data to 30 Jun 2025" in written.text
+    for row in rows:
+        printed = written.get("information", "monitoring_looks", row=f"{row['rule']} / 1", arm=row["arm"])
+        assert printed == row["information"]
 
 
 def test_nothing_of_it_is_in_the_open_packet(tmp_path):

@@ -75,7 +75,7 @@ class Monitoring(Block):
             return self.method
         if self.bayesian or self.hierarchy:
             return "bayesian" if self.bayesian else "hierarchical"
-        return "group_sequential" if len(self.looks) > 1 else "fixed"
+        return "group_sequential" if len(self.looks) > 1 or self.efficacy or self.futility else "fixed"
 
     @property
     def has_looks(self) -> bool:

@@ -61,7 +61,7 @@ def _statement(findings: Sequence[BayesianProportions], settings: Bayesian) -> S
             clauses.append(say("{} is within numerical error of the {} rule (probability {})", label, name, value))
         else:
             undecided.append(superior)
-        for row in ledger[ledger["advice"] != ""].tail(1).itertuples():
+        for row in ledger[ledger["advice"].isin(["efficacy", "futility"])].tail(1).itertuples():
             clauses.append(f"the look of {formats.day(row.cutoff)} advised {ADVICE[row.advice].lower()} for {label}")
     alert |= bool(clauses)
     if undecided:
@@ -79,7 +79,7 @@ def _statement(findings: Sequence[BayesianProportions], settings: Bayesian) -> S
 
 
 def _chart(finding: BayesianProportions, posterior: Posterior, span: tuple[float, float], settings: Bayesian) -> Curves:
-    grid = np.linspace(*np.log(span), 120)
+    grid = np.log(np.geomspace(span[0], span[1], 120))
     density = posterior.density(grid)
     curve = Series(
         "", np.exp(grid), density, finding.stage.contrast.treated.style, low=np.zeros(len(grid)), high=density
@@ -129,7 +129,7 @@ def _row(finding: BayesianProportions) -> Row:
     superior = _probability(finding, "p_superior", finding.superior, settings.superior)
     return Row(
         [*cells, odds, superior, _probability(finding, "p_futile", finding.futile, settings.futile), error],
-        strong=bool(finding.advice),
+        strong=finding.advice in ("efficacy", "futility"),
     )
 
 

@@ -102,7 +102,10 @@ def _summary(findings: Sequence[Wins], caption: Text) -> Table:
         for name, found in (("pooled", finding.pooled), ("stratified", finding.stratified)):
             if found:
                 place = finding.stage.contrast.at("monitoring_wins", name)
-                cells = [formats.words(name) + " (tested)" * (found is finding.tested), place.put("pairs", found.pairs)]
+                cells: list[Text] = [
+                    formats.words(name) + " (tested)" * (found is finding.tested),
+                    place.put("pairs", found.pairs),
+                ]
                 cells += [
                     _estimate(place, "win_ratio", found.ratio),
                     _estimate(place, "win_proportion", found.proportion),

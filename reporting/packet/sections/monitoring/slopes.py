@@ -73,7 +73,7 @@ def blocks(edition: Edition, plan: Monitoring, code: str) -> Iterator[Block]:
         "Mean daily rise", Forest([row for _, row in arms.values()], [axis], ["Mean (95% CI)"]), caption, futility
     )
     columns = [Column("Arm", words=True), Column("With a slope"), Column("Rising"), Column("Mean rise a day (95% CI)")]
-    notes = [
+    notes: list[Text] = [
         "Each participant's slope is fitted to the logarithm of their readings.",
         *(say("{}.", text) for text in results),
     ]
