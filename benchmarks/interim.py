@@ -67,19 +67,21 @@ def win_ratio() -> Callable[[], object]:
 
 
 def main() -> None:
-    ours = seconds(five_looks, 21)
+    ours, slow = seconds(five_looks, 21), False
     print(f"Five-look design: {ours * 1000:.1f} ms, inflation {five_looks():.4f}")
     if shutil.which("Rscript"):
         answer = subprocess.run(["Rscript", "-e", RPACT], capture_output=True, text=True, check=True)
         inflation, theirs = map(float, answer.stdout.split())
         print(f"rpact: {theirs * 1000:.0f} ms, inflation {inflation:.4f}")
         print(f"Ratio: {ours / theirs:.3f} (target: at most 0.1)")
+        slow = ours > theirs / 10
     else:
         print("R is not installed, so there is no ratio.")
     taken = seconds(win_ratio(), 3)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
     print(f"Win ratio, {EACH_ARM:,} against {EACH_ARM:,}: {taken:.2f} s (target: under 2)")
     print(f"Peak memory of the process: {peak:.0f} MB (target: under 500)")
+    sys.exit(slow or taken >= 2 or peak >= 500)
 
 
 if __name__ == "__main__":

@@ -4,6 +4,7 @@ Trials are simulated as counts or readings, and judged by the functions that pac
 """
 
 import math
+import sys
 from collections.abc import Callable, Iterator, Sequence
 from functools import cache
 from typing import get_args
@@ -25,6 +26,8 @@ from trials.definition import parse_study
 from trials.definition.monitoring import Monitoring
 
 TRIALS = 40_000
+# The plan itself asks for this statistic, which is known to run high in small trials.
+KNOWN_EXCESS = "stratified unpooled Z, futility ignored"
 Outcome = tuple[str, Sequence[bool] | np.ndarray, float | None]
 """What was simulated, whether each trial erred, and the rate that the design promises, if it promises one."""
 
@@ -164,14 +167,20 @@ def main() -> None:
     studies: list[Callable[[Monitoring, np.random.Generator], Iterator[Outcome]]]
     studies = [post_discharge, outpatient, inpatient, sequential, emergency_pain]
     print("| Study | Rule | Trials | Error rate (SE) | Design's level |\n|---|---|---|---|---|")
+    excesses = []
     for simulate in studies:
         name = simulate.__name__.replace("_", "-")
         plan = parse_study(study_file(name).read_bytes()).monitoring
         assert plan
         for rule, errors, level in simulate(plan, np.random.default_rng(1)):
             rate = float(np.mean(errors))
-            figure = f"{rate:.4f} ({math.sqrt(rate * (1 - rate) / len(errors)):.4f})"
+            error = math.sqrt(rate * (1 - rate) / len(errors))
+            figure = f"{rate:.4f} ({error:.4f})"
+            if level and rate > level + 3 * error:
+                excesses.append(rule)
             print(f"| {name} | {rule} | {len(errors):,} | {figure} | {f'{level:.4f}' if level else '-'} |", flush=True)
+    print(f"\nMore than three standard errors above the design's level: {'; '.join(excesses) or 'none'}")
+    sys.exit(bool(set(excesses) - {KNOWN_EXCESS}))
 
 
 if __name__ == "__main__":
