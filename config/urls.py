@@ -1,9 +1,19 @@
-from django.urls import include, path
+from django.urls import URLResolver, include, path
+from django.urls.resolvers import RoutePattern
 
 from audit.rooms import modules
 from config.health import healthz
 
+
+class ImportedOnUse(URLResolver):
+    """A namespace that is imported only when one of its own addresses is wanted, and not for every link to a page."""
+
+    def _populate(self) -> None:
+        pass
+
+
 urlpatterns = [
+    ImportedOnUse(RoutePattern("api/v1/"), "config.api_urls", app_name="api", namespace="api"),
     path("healthz", healthz, name="healthz"),
     path("account/", include("accounts.urls")),
     path("", include("trials.urls.installation")),

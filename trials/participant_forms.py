@@ -30,7 +30,7 @@ AT_SCREENING = FACTS[:3]
 BASELINE = "baseline_"
 
 
-def _field(name: str) -> forms.Field:
+def fact_field(name: str) -> forms.Field:
     column: Any = Participant._meta.get_field(name)
     label = str(column.verbose_name).capitalize()
     if isinstance(column, models.DateField):
@@ -55,7 +55,7 @@ class ParticipantForm(forms.Form):
                 sites, empty_label=None if len(sites) == 1 else "Choose a site"
             )
         self.facts = FACTS if participant else AT_SCREENING
-        self.fields.update({name: _field(name) for name in self.facts})
+        self.fields.update({name: fact_field(name) for name in self.facts})
         for code, variable in self.variables.items():
             self.fields[BASELINE + code] = self._variable_field(code, variable)
             self.initial[BASELINE + code] = self.baseline.get(code, "")

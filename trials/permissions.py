@@ -15,6 +15,10 @@ VIEW_PARTICIPANTS = Permission(
     "See participants",
     EVERYONE - COMMITTEE - {Role.DSMB_MEMBER, Role.SPONSOR, Role.ADMINISTRATOR},
 )
+VIEW_RECORDS = Permission(
+    "See participants' visits, measurements and medical history",
+    set(VIEW_PARTICIPANTS.roles) - {Role.CALL_CENTRE, Role.PHARMACIST},
+)
 EDIT_PARTICIPANTS = Permission("Add and correct participants", [Role.SITE, Role.COORDINATOR], edits=True)
 # The journal holds every reviewer's opinion.
 READ_JOURNAL = Permission("Read the audit trail", [Role.AUDITOR, Role.UNBLINDED_STATISTICIAN], never=COMMITTEE)

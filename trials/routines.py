@@ -5,6 +5,7 @@ from django.utils import timezone
 from audit.delivery import undelivered
 from audit.models import Routine
 from audit.schedule import routine
+from trials.models import KeptAnswer
 from trials.notices import notify
 from trials.selectors import administrators
 
@@ -26,3 +27,8 @@ def report_failing_work() -> None:
 @routine(seconds=3600)
 def forget_ended_sessions() -> None:
     SessionStore.clear_expired()
+
+
+@routine(seconds=3600)
+def forget_kept_answers() -> None:
+    KeptAnswer.objects.filter(kept_through__lt=timezone.now().date()).delete()

@@ -2,10 +2,12 @@ from django.urls import reverse
 
 from accounts import events as account_events
 from accounts.actions import mail_link
+from accounts.actors import SYSTEM
 from accounts.models import User
 from audit.events import Event, subscriber
 from trials import notices
-from trials.models import Notice
+from trials.actions.tokens import revoke_token
+from trials.models import ApiToken, Notice
 from trials.selectors import administrators
 
 
@@ -29,3 +31,10 @@ def report_account_trouble(event: Event) -> None:
     key = f"{event.name} {user.pk} {event.at:%Y-%m-%d %H}"
     notices.notify(None, administrators(), subject=subject, link=reverse("accounts"), key=key)
     notices.notify(None, [user], subject=subject, link=reverse("accounts:change_password"), key=key)
+
+
+@subscriber("account.closed", account_events.TWO_FACTOR_RESET)
+def end_api_tokens(event: Event) -> None:
+    """So that reopening an account, or handing its second step to a new phone, brings no old token along."""
+    for token in ApiToken.objects.filter(user=event.subject_id, made_at__lte=event.at, revoked_at=None):
+        revoke_token(token=token, by=SYSTEM, reason=event.name)

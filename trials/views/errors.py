@@ -1,9 +1,22 @@
-from django.http import Http404, HttpRequest, HttpResponse
+from http import HTTPStatus
+
+from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import render
 from django.template.loader import render_to_string
 
+API = "/api/v1/"
+NOT_FOUND = "There is no such record or address, or it belongs to another study or site."
+_CODES = {400: "invalid", 401: "unauthenticated", 409: "refused"}
+
+
+def error_body(status: int, message: str) -> dict[str, str]:
+    """An error as the API gives it."""
+    return {"error": _CODES.get(status) or HTTPStatus(status).name.lower(), "message": message}
+
 
 def _explain(request: HttpRequest, status: int, title: str, explanation: str) -> HttpResponse:
+    if request.path.startswith(API):
+        return JsonResponse(error_body(status, NOT_FOUND if status == 404 else explanation), status=status)
     return render(request, "trials/error.html", {"title": title, "explanation": explanation}, status=status)
 
 
@@ -31,4 +44,6 @@ def refused(request: HttpRequest, refusal: Exception) -> HttpResponse:
 def server_error(request: HttpRequest) -> HttpResponse:
     # Without the request, since the database may be what failed.
     context = {"title": "Something went wrong", "explanation": "Check whether your change was saved, and try again."}
+    if request.path.startswith(API):
+        return _explain(request, 500, **context)
     return HttpResponse(render_to_string("trials/error.html", context), status=500)

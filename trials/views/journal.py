@@ -106,11 +106,11 @@ def _table(request: HttpRequest, title: str, rows: Any, *, link: Any = None, clo
     return Table(request, title, rows, columns, "No entry matches. Widen the filters.", closed=closed)
 
 
-def _chain(study: str, *, closed: bool = False) -> QuerySet[Entry]:
+def chain(study: str, *, closed: bool = False) -> QuerySet[Entry]:
     return Entry.objects.filter(study=study, closed=closed).order_by("-sequence")
 
 
-def _note_closed_reading(access: Access) -> None:
+def note_closed_reading(access: Access) -> None:
     with transaction.atomic():
         journal.record(access.study, "closed.read", by=access.user, reason="Audit trail", closed=True)
 
@@ -118,7 +118,7 @@ def _note_closed_reading(access: Access) -> None:
 @page(permissions.READ_JOURNAL)
 def open_journal(request: HttpRequest, access: Access) -> HttpResponse:
     study, filters = access.study, JournalFilter(request.GET)
-    rows = filters.among_open(_chain(study.code))
+    rows = filters.among_open(chain(study.code))
     table = _table(request, "Audit trail", rows, link=lambda row: study.url("trials:entry", row.sequence))
     buttons = [("Sign-ins and accounts", study.url("trials:account_journal"))]
     lead = "Every change, newest first. Entries are chained, and can be neither changed nor removed."
@@ -128,8 +128,8 @@ def open_journal(request: HttpRequest, access: Access) -> HttpResponse:
 @page(permissions.READ_CLOSED_JOURNAL)
 def closed_journal(request: HttpRequest, access: Access) -> HttpResponse:
     study, filters = access.study, JournalFilter(request.GET)
-    _note_closed_reading(access)
-    rows = filters.among_closed(_chain(study.code, closed=True))
+    note_closed_reading(access)
+    rows = filters.among_closed(chain(study.code, closed=True))
     table = _table(
         request,
         "Closed audit trail",
@@ -144,18 +144,18 @@ def closed_journal(request: HttpRequest, access: Access) -> HttpResponse:
 def account_journal(request: HttpRequest, access: Access) -> HttpResponse:
     members = access.study.memberships.values_list("user", flat=True)
     filters = JournalFilter(request.GET)
-    rows = filters.among_open(_chain("").filter(subject__in={f"accounts.user:{pk}" for pk in members}))
+    rows = filters.among_open(chain("").filter(subject__in={f"accounts.user:{pk}" for pk in members}))
     return list_page(_table(request, "Sign-ins and accounts", rows), filters=filters, lead="For this study's people.")
 
 
 @administrators_only
 def installation_journal(request: HttpRequest) -> HttpResponse:
     filters = JournalFilter(request.GET)
-    return list_page(_table(request, "Account history", filters.among_open(_chain(""))), filters=filters)
+    return list_page(_table(request, "Account history", filters.among_open(chain(""))), filters=filters)
 
 
 def _entry_page(request: HttpRequest, access: Access, sequence: int, *, closed: bool) -> HttpResponse:
-    row = get_object_or_404(_chain(access.study.code, closed=closed), sequence=sequence)
+    row = get_object_or_404(chain(access.study.code, closed=closed), sequence=sequence)
     event = events.read(row)
     context = {"title": f"Entry {sequence}", "event": event, "changes": _changes(event), "hash": row.hash}
     return render(request, "trials/entry.html", context)
@@ -168,5 +168,5 @@ def entry(request: HttpRequest, access: Access, sequence: int) -> HttpResponse:
 
 @page(permissions.READ_CLOSED_JOURNAL)
 def closed_entry(request: HttpRequest, access: Access, sequence: int) -> HttpResponse:
-    _note_closed_reading(access)
+    note_closed_reading(access)
     return _entry_page(request, access, sequence, closed=True)

@@ -1,0 +1,52 @@
+"""Paging and filters."""
+
+from collections.abc import Mapping
+from datetime import date, datetime
+from functools import partial
+from typing import Any, Literal, get_args, get_origin
+
+from django import forms
+from django_filters import Filter, FilterSet
+from rest_framework.pagination import PageNumberPagination
+
+from trials.api.inputs import LARGEST
+from trials.api.shapes import hint_at
+from trials.forms import DayField, MomentField
+
+_LOOKUPS = {"gte": "This or later", "lte": "This or earlier", "gt": "Above this", "icontains": "Holds this text"}
+_LOOKUPS["isnull"] = ""
+_FIELDS: dict[Any, Any] = {
+    bool: partial(
+        forms.TypedChoiceField, choices={"true": "", "false": ""}, coerce=lambda word: word == "true", empty_value=None
+    ),
+    date: partial(DayField, future=True),
+    datetime: partial(MomentField, future=True),
+    int: partial(forms.IntegerField, min_value=0, max_value=LARGEST),
+    str: forms.CharField,
+}
+
+
+class Pages(PageNumberPagination):
+    page_size = 100
+    page_size_query_param = "page_size"
+    max_page_size = 1000
+    page_size_query_description = f"Rows a page: {page_size} unless given, and at most {max_page_size}."
+    invalid_page_message = "The list has no such page."
+
+
+def _filter(model: Any, lookup: str) -> Filter:
+    path = lookup.split("__")
+    how = path.pop() if path[-1] in _LOOKUPS else "exact"
+    hint = bool if how == "isnull" else hint_at(model, path)
+    if get_origin(hint) is Literal:
+        field_class = partial(forms.ChoiceField, choices={value: value for value in get_args(hint)})
+    else:
+        field_class = _FIELDS[(get_args(hint) or [hint])[0]]
+    made = Filter("__".join(path), how, label=_LOOKUPS.get(how, ""))
+    made.field_class = field_class
+    return made
+
+
+def filter_set(model: Any, lookups: Mapping[str, str]) -> type[FilterSet]:
+    """From each query parameter's lookup, such as {"since": "received__gte"}."""
+    return type("Filters", (FilterSet,), {name: _filter(model, lookup) for name, lookup in lookups.items()})
