@@ -12,6 +12,7 @@ import tempfile
 import time
 from datetime import date, timedelta
 from pathlib import Path
+from typing import NamedTuple
 
 ROOT = Path(__file__).parent.parent
 IST = ROOT.parent / "shared" / "cases" / "ist"
@@ -20,19 +21,28 @@ CODES = ("ALT", "AST", "BILI", "ALP", "HGB", "PLAT", "WBC", "CREAT", "SODIUM", "
 STUDY = "code: BENCH\ntitle: Simulated\ntimezone: America/New_York\narms: {A: {name: Active}, P: {name: Placebo}}\n"
 
 
-def run(home: Path, *arguments: object) -> tuple[float, float, str]:
-    """Seconds, peak megabytes, and what it printed."""
+class Run(NamedTuple):
+    seconds: float
+    cpu: float
+    megabytes: float
+    printed: str
+
+    def __str__(self) -> str:
+        return f"{self.seconds:.1f} s ({self.cpu:.1f} s of CPU)"
+
+
+def run(home: Path, *arguments: object) -> Run:
     environment = os.environ | {"TRIALWARDEN_HOME": str(home), "DATABASE_URL": "", "REDIS_URL": ""}
     started = time.perf_counter()
     command = [sys.executable, *map(str, arguments)]
-    with subprocess.Popen(command, cwd=ROOT, env=environment, stdout=subprocess.PIPE
-    ) as child:
+    with subprocess.Popen(command, cwd=ROOT, env=environment, stdout=subprocess.PIPE) as child:
         assert child.stdout
         printed = child.stdout.read().decode()
         _, status, usage = os.wait4(child.pid, 0)
     if status:
         raise SystemExit(f"{arguments} failed.")
-    return time.perf_counter() - started, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 976.5625), printed
+    peak = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+    return Run(time.perf_counter() - started, usage.ru_utime + usage.ru_stime, peak / 1e6, printed)
 
 
 def write_files(folder: Path, rows: int) -> None:
@@ -61,7 +71,7 @@ def bare_insert(path: str) -> None:
 
     from trials.models import Measurement, Participant
 
-    ids, seconds = dict(Participant.objects.values_list("code", "pk")), 0.0
+    ids, seconds, cpu = dict(Participant.objects.values_list("code", "pk")), 0.0, 0.0
     with Path(path).open() as stream, transaction.atomic():
         lines = csv.DictReader(stream)
         while chunk := list(islice(lines, 20_000)):
@@ -69,32 +79,32 @@ def bare_insert(path: str) -> None:
                 row |= {name: float(row[name]) for name in ("value", "low", "high")}
                 row["taken"] = datetime.fromisoformat(row["taken"]).replace(tzinfo=UTC)
                 row["participant_id"] = ids[row.pop("participant")]
-            started = time.perf_counter()
+            started, used = time.perf_counter(), time.process_time()
             Measurement.objects.bulk_create(Measurement(**row) for row in chunk)
-            seconds += time.perf_counter() - started
-    print(seconds)
+            seconds, cpu = seconds + time.perf_counter() - started, cpu + time.process_time() - used
+    print(seconds, cpu)
 
 
 def main(rows: int) -> None:
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
         if IST.is_dir():
-            seconds, _, _ = run(folder / "ist", "manage.py", "load", IST / "study.yaml", IST)
-            print(f"ist, 19,435 participants, with making the database: {seconds:.1f} s (target: under 15 s)")
+            ist = run(folder / "ist", "manage.py", "load", IST / "study.yaml", IST)
+            print(f"ist, 19,435 participants, with making the database: {ist}; target: under 15 s")
         else:
             print("ist: skipped, since ../shared is absent")
         write_files(folder, rows)
         load, measurements = ("manage.py", "load", folder / "study.yaml"), folder / "measurements.csv"
         for home in ("bare", "ours"):
             run(folder / home, *load, folder / "participants.csv")
-        bare = float(run(folder / "bare", "-m", "benchmarks.imports", "--bare", measurements)[2])
-        first, memory, _ = run(folder / "ours", *load, measurements)
-        again, _, printed = run(folder / "ours", *load, measurements)
-        if "Nothing changed." not in printed:
-            raise SystemExit(printed)
-    print(f"{rows:,} measurement rows: {first:.1f} s (target: under 90 s), {memory:.0f} MB (target: under 1,000 MB)")
-    print(f"  against a bare bulk_create in {bare:.1f} s: {first / bare:.2f} times (target: at most 3)")
-    print(f"  reloaded unchanged: {again:.1f} s, {again / first:.2f} times the first load (target: under 1)")
+        seconds, cpu = run(folder / "bare", "-m", "benchmarks.imports", "--bare", measurements).printed.split()
+        bare = Run(float(seconds), float(cpu), 0, "")
+        first, again = (run(folder / "ours", *load, measurements) for _ in range(2))
+        if "Nothing changed." not in again.printed:
+            raise SystemExit(again.printed)
+    print(f"{rows:,} measurement rows: {first}, {first.megabytes:.0f} MB; target: under 90 s and 1,000 MB")
+    print(f"  a bare bulk_create: {bare}; ours is {first.seconds / bare.seconds:.2f} times that; target: at most 3")
+    print(f"  reloaded unchanged: {again}, {again.seconds / first.seconds:.2f} times the first load; target: under 1")
 
 
 if __name__ == "__main__":

@@ -18,7 +18,7 @@ def words(code: str) -> str:
 
 
 class ManyFiles(forms.FileField):
-    class widget(forms.FileInput):  # type: ignore[assignment]
+    class widget(forms.FileInput):
         allow_multiple_selected = True
 
     default_error_messages = {"required": "Choose at least one file.", "empty": "One of the files is empty."}
@@ -65,7 +65,9 @@ class OptionsForm(forms.Form):
 
 
 class UploadForm(OptionsForm):
-    files = ManyFiles(help_text="CSV, TSV, Excel, SAS or Dataset-JSON files, or a zip of them. At most 500 MB each.")
+    files = ManyFiles(  # type: ignore[assignment]
+        help_text="CSV, TSV, Excel, SAS or Dataset-JSON files, or a zip of them. At most 500 MB each."
+    )
     field_order = ["files"]
 
 

@@ -28,7 +28,7 @@ def detect(job: Job) -> None:
     if not study.definition.detection:
         return
     job.manner.progress(0, 1, "Looking for unreported events")
-    starts = dict(study.participants.exclude(randomized=None).values_list("pk", "randomized"))
+    starts = {pk: day for pk, day in study.participants.values_list("pk", "randomized") if day}
     cases: dict[tuple[int, str], list[date]] = defaultdict(list)
     fields = ("participant", "reported_type", "adjudicated_type", "reported_onset")
     for participant, reported, adjudicated, onset in Case.objects.filter(study=study).values_list(*fields):

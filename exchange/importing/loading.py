@@ -35,7 +35,7 @@ FINISHED = "import.finished"
 
 def load(study_file: Path | str, paths: Iterable[Path | str] = (), *, by: Actor, **how: object) -> Report:
     """Create or amend a study and import files, folders and zips into it. `how` takes the fields of `Manner`."""
-    manner, study_file, paths = Manner(**how), Path(study_file), list(map(Path, paths))  # type: ignore[arg-type]
+    manner, study_file, places = Manner(**how), Path(study_file), list(map(Path, paths))  # type: ignore[arg-type]
     if not study_file.is_file():
         raise BadInput([Problem(str(study_file), "There is no such study file. Name it first, and the data after it.")])
     with study_file.open("rb") as stream:
@@ -44,13 +44,13 @@ def load(study_file: Path | str, paths: Iterable[Path | str] = (), *, by: Actor,
     old = Study.objects.filter(code=definition.code).first()
     context = context_for(definition, old, by, manner)
     files: dict[str, File] = {}
-    for path in paths:
+    for path in places:
         try:
             files |= {file.name: file for file in files_at(path) if file.name != study_file.as_posix()}
         except Unreadable as error:
             context.problems.append(Problem(str(path), error.cause))
     bundle = _read(files.values(), old, context, manner)
-    if files and not bundle.read and not any(path.is_dir() for path in paths):
+    if files and not bundle.read and not any(path.is_dir() for path in places):
         raise BadInput(_nothing_to_read(bundle))
     with transaction.atomic():
         study = save_study(source=source, by=by, file=str(study_file))

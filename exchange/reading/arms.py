@@ -67,8 +67,8 @@ def standing(name: str, texts: list[str], study: StudyDefinition, *, declared: b
 
 
 def holds_arms(texts: list[str], study: StudyDefinition) -> bool:
-    _, plain, mostly = _content(texts, study)
-    return plain and mostly
+    understood, plain, _ = _content(texts, study)
+    return understood and plain
 
 
 def _content(texts: list[str], study: StudyDefinition) -> tuple[bool, bool, bool]:

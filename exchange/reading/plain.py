@@ -50,8 +50,9 @@ def sort_columns(sheet: Sheet, context: Context) -> list[Sheet]:
     for name, texts in list(sheet.columns.items()):
         label = sheet.labels.get(name, name)
         if name in ours:
-            free_text = ours[name].type in ("id", "text") and name not in ("name", "term", "verbatim")
-            if name != "arm" and (arms.is_named_for_arms(label) or (free_text and arms.holds_arms(texts, study))):
+            is_mapped = name != "arm" and fold(label) not in LAYOUTS[sheet.kind].spellings
+            # Another medicine may well be the one that an arm is named after.
+            if is_mapped and (arms.is_named_for_arms(label) or (name != "name" and arms.holds_arms(texts, study))):
                 cause = f"This column holds arms, so it cannot be loaded as '{name}'."
                 context.problems.append(Problem(sheet.file, cause, sheet.table.header_row, label))
                 return []

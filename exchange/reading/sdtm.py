@@ -1,5 +1,6 @@
 """CDISC SDTM domains as plain sheets. Only the variables named here are read, so no treatment or dose comes along."""
 
+import re
 from collections.abc import Callable
 from itertools import compress
 
@@ -18,6 +19,7 @@ _CRITERIA = {
     "AESMIE": "important_medical_event",
 }
 _NO_TERM = {"", "NA", "UNCODED", "NOT CODED", "*UNCODED*"}
+_RESULT = re.compile(r"[<>= ]*[+-]?[.,]?\d[\d.,]*([eE][+-]?\d+)?")
 _WITHDRAWALS = {"WITHDRAWAL BY SUBJECT", "WITHDRAWAL OF CONSENT", "WITHDREW CONSENT", "CONSENT WITHDRAWN"}
 _DEMOGRAPHICS = {"age": "AGE", "sex": "SEX", "race": "RACE", "ethnic": "ETHNIC", "country": "COUNTRY"}
 
@@ -171,7 +173,7 @@ def _findings(domain: _Domain) -> list[Sheet]:
         scale = {"value": "--ORRES", "unit": "--ORRESU", "low": "--ORNRLO", "high": "--ORNRHI"}
     sheet = domain.sheet("measurements", id="--SEQ", code="--TESTCD", taken="--DTC", visit="VISIT", **scale)
     texts = sheet.columns.get("value", [""] * len(sheet))
-    sheet.columns["value"] = [text if text.lstrip("<>=+-.")[:1].isdigit() else "" for text in texts]
+    sheet.columns["value"] = [text if _RESULT.fullmatch(text) else "" for text in texts]
     domain.require(sheet, "value", "a numeric result")
     domain.require(sheet, "taken", "a date")
     return [sheet]

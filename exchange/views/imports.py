@@ -1,4 +1,6 @@
 import re
+from contextlib import suppress
+from datetime import date, datetime
 from typing import Any
 
 from django.contrib import messages
@@ -97,11 +99,16 @@ def _problems(request: HttpRequest, title: str, heading: str, rows: list[dict[st
     def cause(row: dict[str, Any]) -> str:
         return _OPTION.sub(lambda found: f"set '{_OPTION_NAMES[found[1]]}' in the options", row["cause"])
 
-    columns = [Column(words(key), lambda row, key=key: row[key]) for key in ("file", "row", "column")]  # type: ignore[misc]
+    places = ("file", "row", "column") if any(row["row"] for row in rows) else ("file", "column")
+    columns = [Column(words(key), lambda row, key=key: row[key]) for key in places]  # type: ignore[misc]
     return Table(request, title, rows, [*columns, Column(heading, cause)], "", closed)
 
 
 def _shown(value: Any) -> Any:
+    """A stored report has its dates as text."""
+    if isinstance(value, str) and re.match(r"\d{4}-\d\d-\d\d", value):
+        with suppress(ValueError):
+            return date.fromisoformat(value) if len(value) == 10 else datetime.fromisoformat(value)
     return "; ".join(value) if isinstance(value, list) else value
 
 

@@ -123,3 +123,8 @@ def test_the_operators_correction_shows_on_the_closed_chain_alone(trial):
     length = Entry.objects.filter(closed=False).count()
     assert put(trial, allocation=allocation("ACT", "ACT", "ACT")).counts["allocation"].changed == 1
     assert (arms(trial.study)["001"], Entry.objects.filter(closed=False).count()) == ("ACT", length)
+
+
+def test_a_description_that_names_a_drug_is_no_arm_column():
+    bundle = read(files(events="event,participant,type,onset,description\nE1,001,dvt,2025-02-01,Examplamab\n"))
+    assert bundle.batches[0].columns["description"] == ["Examplamab"]

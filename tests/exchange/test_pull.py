@@ -1,3 +1,4 @@
+import io
 import json
 import threading
 from datetime import timedelta
@@ -7,6 +8,7 @@ from urllib.parse import parse_qsl
 import pytest
 import time_machine
 from django.core import mail
+from django.core.management import call_command
 from django.utils import timezone
 
 from audit.delivery import deliver_pending
@@ -160,3 +162,20 @@ def test_a_stored_token_does_not_follow_an_amended_address_and_the_environment_c
     assert not server.asked
     monkeypatch.setenv(f"TRIALWARDEN_REDCAP_TOKEN_{trial.study.code}", TOKEN)
     assert tick(2).state == Load.State.DONE
+
+
+def test_the_pages_take_a_token_and_pull_at_once(db, server):
+    trial = Trial(redcap={"url": server.url, "records": RECORDS})
+    client = trial.client(Role.COORDINATOR)
+    assert "Needed" in client.get(trial.url("exchange:loads")).text
+    assert "32 characters" in client.post(trial.url("exchange:token"), {"token": "short"}).text
+    assert TOKEN not in client.post(trial.url("exchange:token"), {"token": TOKEN}, follow=True).text
+    url = client.post(trial.url("exchange:pull")).url
+    assert "data-progress" in client.get(url).text
+    deliver_pending()
+    assert "What changed" in trial.client(Role.AUDITOR).get(url).text
+
+
+def test_the_command(trial, server):
+    call_command("pull", trial.study.code, "--historical", stdout=(printed := io.StringIO()))
+    assert "participants: 100 added" in printed.getvalue()

@@ -43,7 +43,7 @@ class Command(OperatorCommand):
         parser.parse_args = parser.parse_intermixed_args  # type: ignore[method-assign]  # An option may come between paths.
         return parser
 
-    def run(self, **given: Any) -> None:  # type: ignore[override]
+    def run(self, **given: Any) -> None:
         options = Options(given["date_order"], given["decimal"], given["encoding"])
         how = {name: given[name] for name in ("dry_run", "historical", "partial")}
         try:

@@ -15,7 +15,7 @@ class Command(OperatorCommand):
         parser.add_argument("code", metavar="CODE")
         parser.add_argument("--historical", action="store_true", help="bring in a trial's past without alerts")
 
-    def run(self, *, code: str, historical: bool, **_: Any) -> None:  # type: ignore[override]
+    def run(self, *, code: str, historical: bool, **_: Any) -> None:
         load = ask_for_pull(study=self.study(code), by=OPERATOR, historical=historical)
         carry_out(load)
         load.refresh_from_db()

@@ -168,7 +168,7 @@ class _Drawing:
         if variable:
             is_named = label in variable.levels or label in variable.levels.values()
             return code if variable.kind == "number" or (code in variable.levels and not is_named) else label
-        ours = {"arm": study.arms, "type": study.event_types, "adjudicated_type": study.event_types}.get(column, ())
+        ours = list(study.arms if column == "arm" else study.event_types if column.endswith("type") else ())
         # A number such as 1 is too likely to match by accident.
         if column in _CODED or (code in ours and not code.isdigit()) or (spec and spec.type in ("number", "count")):
             return code
