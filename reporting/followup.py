@@ -1,12 +1,34 @@
 """Endpoint, basis and population in; each participant's time and event out."""
 
 from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from reporting.records import BASES, REPORTED, Records, folded
 from trials.definition.protocol import Endpoint
+
+
+class Events(NamedTuple):
+    """Columns of events. Selecting from a frame takes fifty times as long, and the live tables do it often."""
+
+    case: np.ndarray
+    who: np.ndarray
+    type: np.ndarray
+    day: np.ndarray
+    pending: np.ndarray
+
+    @classmethod
+    def of(cls, frame: pd.DataFrame) -> "Events":
+        return cls(*(frame[column].to_numpy() for column in cls._fields))
+
+    def where(self, chosen: np.ndarray) -> "Events":
+        return Events(*(column[chosen] for column in self))
+
+    def cases(self, among: np.ndarray) -> list[str]:
+        return self.case[among[self.who]].tolist()
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,11 +45,15 @@ class FollowUp:
     """The last day observed within the window, whatever happened before it."""
     due: np.ndarray
     """Included, and the window had ended by the cutoff, or they had left or died."""
-    events: pd.DataFrame
-    """Every counted event, repeats too: `case`, `who`, `type`, `day` (of the window) and `pending`."""
+    counted: Events
+    """Every counted event, repeats too, with its day of the window."""
+
+    @cached_property
+    def events(self) -> pd.DataFrame:
+        return pd.DataFrame(self.counted._asdict())
 
     def cases(self, among: np.ndarray) -> list[str]:
-        return self.events["case"][among[self.events["who"].to_numpy()]].tolist()
+        return self.counted.cases(among)
 
 
 def bases_of(endpoint: Endpoint) -> tuple[str, ...]:
@@ -84,12 +110,12 @@ def _share_taken(records: Records, length: int, pills_per_day: float) -> np.ndar
     return (dosed - missed / pills_per_day) / np.maximum(end - start + 1, 1)
 
 
-def _candidates(records: Records, endpoint: Endpoint, basis: str, opens: np.ndarray) -> pd.DataFrame:
+def _candidates(records: Records, endpoint: Endpoint, basis: str, opens: np.ndarray) -> Events:
     if basis not in bases_of(endpoint):
         raise ValueError(f"The endpoint '{endpoint.name}' has no basis '{basis}'.")
     if endpoint.events:
-        events = records.events(basis)
-        return events[events["type"].isin(endpoint.events)]
+        found = records.once(("event columns", basis), lambda: Events.of(records.events(basis)))
+        return found.where(np.logical_or.reduce([found.type == kind for kind in endpoint.events]))
     events = records.adverse_events
     terms = dict(zip(folded(pd.Series(endpoint.terms)), endpoint.terms, strict=True))
     events = events.assign(type=folded(events["term"]).map(terms)).dropna(subset="type")
@@ -98,7 +124,7 @@ def _candidates(records: Records, endpoint: Endpoint, basis: str, opens: np.ndar
     # A partial date counts on the first day that it could be and that the window allows.
     day = np.minimum(np.fmax(events["earliest"], opens[events["who"].to_numpy()]), events["latest"])
     events = events[["who", "type"]].assign(case=events["event"], day=day, pending=False)
-    return events[events["day"] <= records.cutoff]
+    return Events.of(events[events["day"] <= records.cutoff])
 
 
 def follow_up(records: Records, endpoint: Endpoint, basis: str, population_code: str | None = None) -> FollowUp:
@@ -109,8 +135,7 @@ def follow_up(records: Records, endpoint: Endpoint, basis: str, population_code:
     last = np.inf if endpoint.days is None else endpoint.days
 
     events = _candidates(records, endpoint, basis, zero + first)
-    who = events["who"].to_numpy()
-    day = events["day"].to_numpy() - zero[who]
+    who, day = events.who, events.day - zero[events.who]
     counted = included[who] & (day >= first) & (day <= last)
     first_event = np.full(records.size, np.inf)
     np.minimum.at(first_event, who[counted], day[counted])
@@ -125,5 +150,5 @@ def follow_up(records: Records, endpoint: Endpoint, basis: str, population_code:
         time=np.where(event, first_event, observed),
         observed=observed,
         due=included & ended,
-        events=events.assign(day=day)[counted],
+        counted=events._replace(day=day).where(counted),
     )

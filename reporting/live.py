@@ -17,7 +17,7 @@ from trials.definition import StudyDefinition
 
 class LiveTables(NamedTuple):
     sections: list[Section]
-    """An overview, then one for each basis, keyed by it. None if the cut is open and the study withholds pooled outcomes."""
+    """An overview, then one for each basis, keyed by it. Empty if the cut is open and outcomes are withheld."""
     results: Results
 
 

@@ -109,10 +109,12 @@ class Tally:
         name = self.edition.study.all_populations[self.population].name if self.population else "Everyone screened"
         return say("{}, {}. {}", name, counted(self.size(self.edition.pooled), "participant"), more)
 
-    def _split(self, who: Sequence[int] | np.ndarray | pd.Series, references: pd.Series | None) -> Iterable[tuple]:
+    def _split(
+        self, who: Sequence[int] | np.ndarray | pd.Series, references: pd.Series | np.ndarray | None
+    ) -> Iterable[tuple]:
         positions = np.asarray(who)
         positions = np.flatnonzero(positions) if positions.dtype == bool else positions.astype(int)
-        labels = None if references is None else references.to_numpy()
+        labels = None if references is None else np.asarray(references)
         for group, members in self.members.items():
             chosen = members[positions]
             yield group, positions[chosen], None if labels is None else partial(_references, labels, chosen)
@@ -124,7 +126,7 @@ class Tally:
         row: str = "",
         *,
         among: np.ndarray | None = None,
-        cases: pd.Series | None = None,
+        cases: pd.Series | np.ndarray | None = None,
         events: bool = False,
         strong: bool = False,
         indent: int = 0,

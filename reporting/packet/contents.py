@@ -72,5 +72,5 @@ SECTIONS: list[Entry] = [
     Entry("narratives", "Appendix: safety cases", "serious:narratives", FULL, outcomes=True),
     Entry("all_adverse", "Appendix: every adverse event", "adverse:in_full", FULL),
     Entry("measurements", "Appendix: measurements over time", "measurements:over_time", FULL),
-    Entry("sites", "Appendix: sites", "enrolment:by_site", FULL),
+    Entry("sites", "Appendix: sites", "sites:blocks", FULL),
 ]

@@ -76,14 +76,19 @@ class WebView:
         lines = {}
         for line in sorted(self._lines):
             who, records = self._results.counted(line)
-            mask = np.zeros(len(people), dtype=bool)
-            mask[who] = True
+            mask = who if who.dtype == bool else edition.records.mask(who)
             lines[line] = [self._results.key(line), masks.setdefault(np.packbits(mask).tobytes(), len(masks)), records]
         arms = [labels.get(arm, "") for arm in edition.arm]
         return {
             "format": FORMAT,
             "participants": [
-                *zip(people["participant"], people["site"], arms, _days(people["randomized"]), strict=True)
+                *zip(
+                    people["participant"].tolist(),
+                    people["site"].tolist(),
+                    arms,
+                    _days(people["randomized"]),
+                    strict=True,
+                )
             ],
             "masks": [b64encode(mask).decode() for mask in masks],
             "lines": lines,

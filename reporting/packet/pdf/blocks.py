@@ -37,7 +37,7 @@ class Setter:
         bands = [heading]
         for before, block in zip([None, *section.blocks], section.blocks, strict=False):
             # The words that introduce a table or figure stay with it.
-            bands[-1].keep |= isinstance(before, Paragraph) and isinstance(block, Table | Figure)
+            bands[-1].keep |= isinstance(before, Paragraph) and not isinstance(block, Heading)
             bands += self.block(block)
         return bands
 

@@ -46,8 +46,10 @@ def blocks(edition: Edition) -> Iterator[Block]:
     rows.append(tally.people("Stopped the drug early and for good", stopped, strong=True))
     if edition.shows_outcomes:
         rows += tally.reasons(stopped, records.people["drug_stopped_reason"], "stopped")
-    rows += tally.numbers("Days on the drug", days_on_drug(records))
-    notes = ["A course with no recorded end is taken to run to the last contact."]
+    notes = ["No last dose or period of exposure is on record, so the days on the drug are not known."]
+    if len(edition.cut["exposure"]) or records.people["last_dose"].notna().any():
+        rows += tally.numbers("Days on the drug", days_on_drug(records))
+        notes = ["A course with no recorded end is taken to run to the last contact."]
     yield Table(
         "Interruptions, stops and exposure",
         tally.columns(),

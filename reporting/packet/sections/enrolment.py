@@ -9,9 +9,8 @@ from reporting import formats
 from reporting.edition import Edition
 from reporting.packet.cells import Tally, fraction, share
 from reporting.packet.document import Block, Column, Figure, Paragraph, Row, Table, Text
-from reporting.packet.sections.protocol import exclusions, known_by_cutoff, statuses
+from reporting.packet.sections.protocol import exclusions, known_by_cutoff
 from reporting.records import days, folded
-from reporting.variables import natural
 from typeset.charts import Axis, Curves, Panels, Series
 from typeset.style import PLAN
 
@@ -27,7 +26,7 @@ def planned_by(edition: Edition, when: np.ndarray) -> np.ndarray:
     return plan.target * np.clip((when - start + 1) / (plan.months * DAYS_IN_A_MONTH), 0, 1)
 
 
-def _activations(edition: Edition) -> pd.Series:
+def activations(edition: Edition) -> pd.Series:
     """The day on which each site opened: as recorded, or else that of its first participant."""
     records, sites = edition.records, edition.cut["sites"]
     first = (
@@ -102,7 +101,7 @@ def blocks(edition: Edition) -> Iterator[Block]:
 
 def _by_month(edition: Edition) -> Iterator[Block]:
     records, tally = edition.records, Tally(edition, "enrolment")
-    randomized, opened = records.day("randomized"), _activations(edition).to_numpy()
+    randomized, opened = records.day("randomized"), activations(edition).to_numpy()
     first = np.datetime64(int(min(randomized[tally.among].min(), opened.min(initial=np.inf))), "D")
     # Months after the last randomization matter only while the trial is short of a target.
     short = edition.study.enrolment and tally.among.sum() < edition.study.enrolment.target
@@ -145,60 +144,3 @@ def _by_month(edition: Edition) -> Iterator[Block]:
     columns = [Column("Month"), *(Column(group.label, "Randomized in the month") for group in edition.groups)]
     columns += [Column(title, "So far") for title in ("Randomized", *["Planned"] * planned, "Sites")]
     yield Table("Enrolment by month", columns, rows, tally.caption("Numbers of participants and sites."))
-
-
-def by_site(edition: Edition) -> Iterator[Block]:
-    records, results = edition.records, edition.results
-    opened, screened = _activations(edition), known_by_cutoff(records)
-    members = pd.Series(np.flatnonzero(screened)).groupby(records.variable("site")[screened]).unique()
-    names = dict(zip(edition.cut["sites"]["site"], edition.cut["sites"]["name"], strict=True))
-    randomized = edition.population("itt")
-    screening = {"Screened": screened, "Consented": records.reached("consented"), "Randomized": randomized}
-    screening = {label: who for label, who in screening.items() if who.any()}
-    screening |= {reason: records.mask(who) for reason, who in exclusions(edition, 4)}
-    counts = {"Randomized": randomized, "Started drug": randomized & records.reached("first_dose")} | statuses(edition)
-    counts = {label: who for label, who in counts.items() if who.any()}
-    shares = {f"To day {day}": [pair] for day, pair in landmarks_reached(edition).items()}
-    if visits := list(expected_visits(edition).values()):
-        shares["Visits"] = visits
-
-    first, second, third = [], [], []
-    sites = sorted({*members.index, *opened.index}, key=natural)
-    for site in [None, *sites] if sites else []:
-        who = np.flatnonzero(screened) if site is None else np.asarray(members.get(site, []), dtype=int)
-        row = "all sites" if site is None else f"site {site}"
-        label = (
-            "All sites" if site is None else " ".join(dict.fromkeys([site or "No site", names.get(site, "")])).strip()
-        )
-        day = "" if site is None else formats.day(np.datetime64(int(opened[site]), "D") if site in opened else None)
-        cells = [
-            results.at("site_screening", f"{row} / {name}").count("n", who[mask[who]])
-            for name, mask in screening.items()
-        ]
-        first.append(Row([label, day, *cells], site is None))
-        if not randomized[who].any():
-            continue
-        cells = [
-            results.at("site_status", f"{row} / {name}", "itt").count("n", who[mask[who]])
-            for name, mask in counts.items()
-        ]
-        second.append(Row([label, *cells], site is None))
-        followed = []
-        for name, pairs in shares.items():
-            place = results.at("site_retention", f"{row} / {name}", "itt")
-            done, due = (np.concatenate([who[mask[who]] for mask in side]) for side in zip(*pairs, strict=True))
-            share(place, done, due)
-            followed.append(fraction(place))
-        third.append(Row([label, *followed], site is None))
-
-    known = {"Screened", "Consented", "Randomized"}
-    columns = [Column("Site"), Column("Activated", words=True)]
-    columns += [Column(name, "" if name in known else "Not randomized") for name in screening]
-    empty = "No site had opened by the cutoff."
-    note = "A site with no activation date on record is taken to have opened with its first participant."
-    yield Table("Screening by site", columns, first, "Everyone screened; all arms together.", [note], empty)
-    caption, empty = "All randomized; all arms together.", "Nobody had been randomized by the cutoff."
-    yield Table("Status by site", list(map(Column, ["Site", *counts])), second, caption, empty=empty)
-    if shares:
-        caption += " Completed of those expected."
-        yield Table("Follow-up and visits by site", list(map(Column, ["Site", *shares])), third, caption, empty=empty)

@@ -4,10 +4,9 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 
 import numpy as np
-import pandas as pd
 
 from reporting.edition import Edition
-from reporting.followup import basis_for
+from reporting.followup import Events, basis_for
 from reporting.outcomes import estimate_at, places
 from reporting.packet.cells import BASIS_NAMES, Tally, share, type_name, with_share
 from reporting.packet.document import Block, Column, Figure, Paragraph, Row, Table, Text, say
@@ -105,20 +104,19 @@ def _endpoint_rows(edition: Edition, code: str, basis: str) -> Iterator[Row]:
     endpoint, outcome = edition.study.endpoints[code], edition.follow_up(code, basis)
     groups = edition.groups
 
-    def cells(table: str, among: np.ndarray, events: pd.DataFrame, detail: str = "") -> Iterator[Text]:
-        at, who = places(edition, table, code, basis, detail), events["who"].to_numpy()
-        affected = edition.records.mask(who)
+    def cells(table: str, among: np.ndarray, events: Events, detail: str = "") -> Iterator[Text]:
+        at, affected = places(edition, table, code, basis, detail), edition.records.mask(events.who)
         for group in groups:
             members = among & group.members
-            yield share(at(group.code), affected & members, members, partial(_cases, events, members))
+            yield share(at(group.code), affected & members, members, partial(events.cases, members))
 
     everyone, complete = (places(edition, table, code, basis) for table in ("outcomes", "outcomes_complete"))
     first = [risk_cell(everyone(group.code)) for group in groups]
-    yield Row([endpoint_label(edition, code), *first, *cells("outcomes_complete", outcome.due, outcome.events)], True)
+    yield Row([endpoint_label(edition, code), *first, *cells("outcomes_complete", outcome.due, outcome.counted)], True)
     components = {kind: type_name(edition, kind) for kind in endpoint.events}
-    components |= {term: term for term in sorted(set(outcome.events["type"])) if endpoint.terms}
+    components |= {term: term for term in sorted(set(outcome.counted.type)) if endpoint.terms}
     for kind, name in components.items() if len(endpoint.events or endpoint.terms) > 1 else ():
-        events = outcome.events[outcome.events["type"] == kind]
+        events = outcome.counted.where(outcome.counted.type == kind)
         counts = (
             *cells("components", outcome.included, events, kind),
             *cells("components_complete", outcome.due, events, kind),
@@ -128,18 +126,14 @@ def _endpoint_rows(edition: Edition, code: str, basis: str) -> Iterator[Row]:
     yield Row([say("Analysed ({})", population_name(edition, code)), *sizes], indent=1)
 
 
-def _cases(events: pd.DataFrame, members: np.ndarray) -> list[str]:
-    return events["case"][members[events["who"].to_numpy()]].tolist()
-
-
 def _type_table(edition: Edition, basis: str) -> Table:
     tally = Tally(edition, "event_types", "itt", basis)
-    events = edition.records.events(basis)
-    events = events[events["day"] >= edition.records.day("randomized")[events["who"].to_numpy()]]
+    events = Events.of(edition.records.events(basis))
+    events = events.where(events.day >= edition.records.day("randomized")[events.who])
     rows = []
-    for kind in dict.fromkeys([*edition.study.event_types, *sorted(set(events["type"]))]):
-        chosen = events[events["type"] == kind]
-        rows.append(tally.people(type_name(edition, kind), chosen["who"], kind, cases=chosen["case"], events=True))
+    for kind in dict.fromkeys([*edition.study.event_types, *sorted(set(events.type))]):
+        chosen = events.where(events.type == kind)
+        rows.append(tally.people(type_name(edition, kind), chosen.who, kind, cases=chosen.case, events=True))
     caption = tally.caption("From randomization to the cutoff, in or out of any window. Participants (%) [events].")
     return Table(f"Every type of event: {BASIS_NAMES[basis].lower()}", tally.columns("Event"), rows, caption)
 

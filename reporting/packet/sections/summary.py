@@ -34,7 +34,10 @@ def blocks(edition: Edition, statements: Sequence[Statement]) -> Iterator[Block]
     tally = Tally(edition, "summary")
     records = edition.records
     serious = records.adverse_events[records.adverse_events["serious"]]
-    harms = [tally.people("Any serious adverse event", serious["who"], "serious", cases=serious["event"])]
+    harms = []
+    # Without any adverse event on record, a zero would say more than is known.
+    if len(records.adverse_events):
+        harms.append(tally.people("Any serious adverse event", serious["who"], "serious", cases=serious["event"]))
     if edition.shows_outcomes:
         harms.insert(0, tally.people("Deaths", records.dead, "deaths"))
     yield Tiles(list(_tiles(edition, tally)))
@@ -54,7 +57,10 @@ def blocks(edition: Edition, statements: Sequence[Statement]) -> Iterator[Block]
             for code in drawn
         ]
         yield Figure("", Panels(panels, len(panels)))
-    yield Table("", tally.columns("All randomized, at any time"), harms)
+    if harms:
+        yield Table("", tally.columns("All randomized, at any time"), harms)
+    if records.adverse_events.empty:
+        yield Statement("Adverse events", "None is on record.")
     if edition.closed and edition.study.monitoring is None:
         yield Statement("Boundaries", "The study file has no monitoring plan, so no boundary or trigger is checked.")
     if not edition.shows_outcomes:

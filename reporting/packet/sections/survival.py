@@ -112,7 +112,9 @@ def _table(edition: Edition, role: str, codes: list[str]) -> Table:
                 label = f"By day {day}" if day < math.inf else "By the end of follow-up"
                 rows.append(Row([label, *_landmark(edition, code, basis, day), *[""] * tested], indent=2))
             if any(place["km_median"] for place in found):
-                medians = [place["km_median"] or "not reached" for place in found]
+                medians = [
+                    place["km_median"] or ("not reached" if place["N"].number else formats.MISSING) for place in found
+                ]
                 rows.append(Row(["Median, days", *medians, *[""] * tested], indent=2))
     columns = [Column("Endpoint"), *(Column(group.label) for group in edition.groups), *[Column("Log-rank p")] * tested]
     caption = "Kaplan-Meier estimate (95% confidence interval)."
