@@ -39,7 +39,14 @@ PREGNANCY_OUTCOMES = {
 }
 NARRATIVE_LIMIT = 100_000  # That of E2B's H.1.
 
-Partial = Annotated[str, AfterValidator(lambda text: str(PartialDate.parse(text)) if text else "")]
+
+def _plausible(text: str) -> str:
+    if (day := PartialDate.parse_optional(text)) and not 1900 <= day.year < 2200:
+        raise ValueError("Check the year")
+    return str(day or "")
+
+
+Partial = Annotated[str, AfterValidator(_plausible)]
 
 
 def _text(title: str, limit: int = 250) -> Any:
@@ -141,6 +148,11 @@ SPONSOR_FACTS = frozenset(
     {"sponsor_causality", "sponsor_related", "expected", "reference_version", "endpoint", "sponsor_comment", *CODING}
 )
 DATES = ("onset", "ended", "admitted", "discharged", "died", "pregnancy_due")
+
+
+def own_word(word: str) -> str:
+    """A file's grade or action, in the words that a case uses."""
+    return {"none": "unchanged", **dict(zip("12345", SEVERITIES, strict=True))}.get(word, word)
 
 
 def title(name: str) -> str:

@@ -16,6 +16,7 @@ from trials.navigation import ITEMS_SHOWN, Link, Panel, WorkItem, Worklist
 
 LINKS = [
     Link("Safety", "File an SAE", "safety:file", permissions.FILE_CASES),
+    Link("Safety", "Emergency unblinding", "safety:emergency", UNBLIND_IN_EMERGENCY),
     Link("Safety", "Unblinded desk", "safety:desk", permissions.WORK_DESK),
     Link("Safety", "Deadlines", "safety:deadlines", permissions.VIEW_DEADLINES),
     Link("Safety", "Safety cases", "safety:cases", permissions.VIEW_CASES),
@@ -117,15 +118,11 @@ def _site_work(access: Access) -> Iterator[Worklist]:
 def participant_panels(access: Access, participant: Participant) -> Iterator[Panel]:
     if not access.may(permissions.VIEW_CASES, participant):
         return
-    study = access.study
+    study, whom = access.study, "?" + urlencode({"participant": participant.code})
     offered = [
-        (
-            "File an SAE",
-            study.url("safety:file") + "?" + urlencode({"participant": participant.code}),
-            permissions.FILE_CASES,
-        ),
+        ("File an SAE", study.url("safety:file") + whom, permissions.FILE_CASES),
         ("Record an adverse event", study.url("safety:record_event", participant.pk), permissions.RECORD_EVENTS),
-        ("Emergency unblinding", study.url("safety:emergency", participant.pk), UNBLIND_IN_EMERGENCY),
+        ("Emergency unblinding", study.url("safety:emergency") + whom, UNBLIND_IN_EMERGENCY),
     ]
     events = participant.adverse_events.order_by("-onset", "-pk")
     context = {

@@ -13,7 +13,9 @@ def follow_amendment(event: Event) -> None:
 
 @subscriber("import.finished", "study.amended", coalesce=True)
 def screen_new_values(event: Event) -> None:
-    liver.screen_study(Study.objects.get(code=event.study))
+    study = Study.objects.get(code=event.study)
+    liver.screen_study(study, historical=bool(event.after.get("historical")))
+    liver.remind_of_alerts(study)
 
 
 @subscriber("adjudication.serious_event_named")

@@ -34,6 +34,9 @@ def _check(event: AdverseEvent, changed: dict[str, Any], by: Actor) -> None:
         raise Refused(
             "Write dates as 2025-03-04, 2025-03 or 2025, and the event in at most 2,000 characters."
         ) from None
+    withdrawn, onset = event.participant.withdrawn, facts.day("onset")
+    if withdrawn and onset and onset.earliest > withdrawn and not event.serious:
+        raise Refused("This began after consent was withdrawn, so it is not collected. An SAE can still be filed.")
     if found := [*unknown_codes(facts, study.definition.safety), *contradictions(facts, study.today())]:
         raise Refused("\n".join(one.message for one in found))
 

@@ -51,7 +51,7 @@ def _in_words(result: liver.Result) -> str:
     return f"{result.code} {result.value:g} ({result.multiple:.1f} × the upper limit) on {day}"
 
 
-def screen_study(study: Study) -> None:
+def screen_study(study: Study, *, historical: bool = False) -> None:
     limits = study.definition.safety.liver
     findings = list(_findings(study)) if limits.enabled else []
     if not findings:
@@ -64,13 +64,13 @@ def screen_study(study: Study) -> None:
         for pk, finding in findings:
             if all(abs((finding.day - day).days) > limits.window_days for day in known[pk]):
                 values = f"{_in_words(finding.aminotransferase)}; {_in_words(finding.bilirubin)}"
-                told = {"participant_id": pk, "day": finding.day, "values": values}
+                told = {"participant_id": pk, "day": finding.day, "values": values, "historical": historical}
                 alert = LiverAlert.objects.create(raised=timezone.now(), **told)
                 journal.record(study, "safety.liver_alert_raised", by=SYSTEM, subject=alert, after=told)
 
 
 def remind_of_alerts(study: Study) -> None:
-    waiting = LiverAlert.objects.filter(participant__study=study, case=None, dismissed_because="")
+    waiting = LiverAlert.objects.filter(participant__study=study, case=None, dismissed_because="", historical=False)
     if newest := waiting.order_by("pk").last():
         notify(
             study,

@@ -1,10 +1,13 @@
 from typing import Any
 
 from django import forms
+from django.db.models import QuerySet
 
+from blinding.vault import EMERGENCY_MEANING
 from safety.actions.submissions import APPROVING, ATTESTING, MAX_FILE_BYTES, Upload
 from safety.forms.fields import LongText
-from trials.forms import MomentField, ReasonField, SignatureForm
+from trials.forms import MomentField, ParticipantField, ReasonField, SignatureForm
+from trials.models import Participant
 
 
 class UploadField(forms.FileField):
@@ -48,3 +51,15 @@ class AcknowledgementForm(forms.Form):
 
 class SignedReasonForm(SignatureForm):
     reason = ReasonField()
+
+
+class EmergencyForm(SignatureForm):
+    meaning = EMERGENCY_MEANING
+
+    def __init__(self, *arguments: Any, participants: QuerySet[Participant], **options: Any) -> None:
+        super().__init__(*arguments, **options)
+        self.fields["participant"] = ParticipantField(participants, label="Participant's number")
+        self.fields["reason"] = ReasonField(
+            help_text="Why the treatment changes their care. Blinded staff will read it."
+        )
+        self.order_fields(["participant", "reason"])

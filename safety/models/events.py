@@ -30,6 +30,8 @@ class LiverAlert(models.Model):
     day = models.DateField()
     values = models.TextField()
     raised = models.DateTimeField()
+    # Found in a trial's past: it waits for review like any other, but raises no notice.
+    historical = models.BooleanField(default=False)
     case = models.ForeignKey("SafetyCase", models.PROTECT, null=True, related_name="+")
     dismissed_because = models.TextField(blank=True)
 

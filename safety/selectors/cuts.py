@@ -12,7 +12,6 @@ from safety.models.cases import receipts
 from safety.selectors import rules
 from trials.access import require
 from trials.models import Study
-from trials.partial_dates import PartialDate
 
 Rows = list[dict[str, Any]]
 _ANSWERS = {True: "yes", False: "no", None: ""}
@@ -54,9 +53,7 @@ def sae_cases(study: Study, cutoff: date | None = None) -> Rows:
             continue
         standing = [one for one in known if one.number == case.version]
         facts = max(standing or known, key=lambda one: (received[one.number], one.number)).facts
-        onset = PartialDate.parse_optional(facts.onset)
         first = calendar.day_of(case.first_received)
-        dosed = case.participant.first_dose
         rows.append(
             {
                 "case": case.code,
@@ -65,8 +62,7 @@ def sae_cases(study: Study, cutoff: date | None = None) -> Rows:
                 "adverse_event": f"AE{case.adverse_event_id}" if case.adverse_event_id else "",
                 "term": facts.preferred_term or facts.term,
                 "body_system": facts.body_system,
-                # The frame has no partial dates. Take the earliest day that leaves the event treatment-emergent.
-                "onset": onset and (dosed if dosed and onset.earliest < dosed <= onset.latest else onset.earliest),
+                "onset": facts.onset,
                 "received": first,
                 "version": len(known),
                 "criteria": ";".join(sorted(facts.seriousness)),

@@ -4,6 +4,7 @@ from calendar import monthrange
 from datetime import date
 
 from django.db.models import Count, F, Min, Q, QuerySet
+from django.db.models.functions import Coalesce
 from django.utils import timezone
 
 from safety.models import CaseVersion, Reconciliation, ReconciliationLine, SafetyCase
@@ -64,7 +65,9 @@ def next_due(study: Study) -> date | None:
         return None
     if signed := last_signed(study):
         return _months_later(signed.as_of)
-    first = SafetyCase.objects.filter(study=study).aggregate(first=Min("first_received"))["first"]
+    # A case that came in as history counts from then: its earlier reconciliations were made elsewhere.
+    since = Min(Coalesce("historical_until", "first_received"))
+    first = SafetyCase.objects.filter(study=study).aggregate(first=since)["first"]
     return _months_later(first.astimezone(study.zone).date()) if first else None
 
 

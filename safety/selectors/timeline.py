@@ -49,8 +49,7 @@ def _clinical(case: SafetyCase, versions: list[CaseVersion], rulebook: Rulebook)
         ("Died", facts.died),
     ):
         if day := PartialDate.parse_optional(value):
-            # Clamped, since a zone's offset would carry the year 1 out of the calendar.
-            yield Moment(rulebook.calendar.start_of(max(day.earliest, date(2, 1, 1))), day.display(), what)
+            yield Moment(rulebook.calendar.start_of(day.earliest), day.display(), what)
 
 
 def _reporting(

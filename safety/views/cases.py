@@ -9,10 +9,11 @@ from django.shortcuts import get_object_or_404, render
 
 from safety import permissions
 from safety.actions import queries
-from safety.facts import KINDS, Facts, differences, in_words, title
+from safety.clocks.rulebook import grounds
+from safety.facts import KINDS, Facts, differences, exempt_terms, in_words, title
 from safety.folders import Folder
 from safety.forms.fields import LongText
-from safety.models import CaseVersion, SafetyCase
+from safety.models import CaseVersion, Obligation, SafetyCase
 from safety.reports import vocabulary
 from safety.review.contradictions import cautions, contradictions
 from safety.selectors import cases, reports
@@ -108,6 +109,13 @@ def case_context(access: Access, folder: Folder, *, reporting: bool, may_send: b
     obligations, submissions = (folder.obligations, folder.submissions) if reporting else ([], [])
     prefix = "safety:desk_" if folder.closed else "safety:"
 
+    news = facts.news(case.version, case.last_received, exempt_terms(study.definition), nullified=case.nullified)
+    told = {rulebook.rules[one.rule].recipient for one in submissions if one.stands}
+
+    def overtaken(one: Obligation) -> bool:
+        rule = rulebook.rules[one.rule]
+        return one.is_open and not grounds(rule, news) and rule.recipient not in told
+
     def work_url(rule: str) -> str | None:
         return study.url(f"{prefix}prepare", case.pk, rule) if may_send and folder.handles(rule) else None
 
@@ -122,7 +130,7 @@ def case_context(access: Access, folder: Folder, *, reporting: bool, may_send: b
         "facts_shown": facts_shown(facts, access),
         "versions": versions,
         "reporting": reporting,
-        "deadlines": [Deadline(one, rulebook, work_url(one.rule)) for one in obligations],
+        "deadlines": [Deadline(one, rulebook, work_url(one.rule), overtaken(one)) for one in obligations],
         "submissions": [(one, rulebook.rules[one.rule].name, page_of(one)) for one in submissions],
         "timeline": timeline(case, versions, rulebook, obligations, submissions),
     }

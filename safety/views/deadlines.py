@@ -6,7 +6,6 @@ from django.contrib import messages
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
-from django.utils.html import format_html
 from django.views.decorators.http import require_safe
 
 from accounts.routes import public
@@ -16,7 +15,7 @@ from safety.clocks import Rulebook
 from safety.models import CalendarFeed, Obligation
 from safety.selectors import cases, deadlines, rules
 from safety.selectors.feeds import calendar_for
-from safety.views.showing import Deadline, standing
+from safety.views.showing import Deadline, standing, unbroken
 from trials.access import Access
 from trials.routes import page
 from trials.tables import Column, Table, list_page
@@ -44,17 +43,13 @@ def board_columns(access: Access, rulebook: Rulebook, case_url: Linker, work_url
         Column("Time left", lambda row: standing(row)[0], html=lambda row: shown(row).tag),
         Column("Due", "due", html=lambda row: shown(row).due),
         Column("Report", lambda row: shown(row).name, link=work_url),
-        Column("Case", "case.code", link=case_url, html=lambda row: _unbroken(row.case.code)),
-        Column("Day 0", "day_zero", html=lambda row: _unbroken(f"{row.day_zero:%d %b %Y}")),
+        Column("Case", "case.code", link=case_url, html=lambda row: unbroken(row.case.code)),
+        Column("Day 0", "day_zero", html=lambda row: unbroken(f"{row.day_zero:%d %b %Y}")),
     ]
     if access.may(permissions.VIEW_CASES):
         columns.insert(4, Column("Event", "case.term"))
         columns.append(Column("Why", lambda row: shown(row).why))
     return columns
-
-
-def _unbroken(text: str) -> str:
-    return format_html('<span class="text-nowrap">{}</span>', text)
 
 
 @page(permissions.VIEW_DEADLINES)

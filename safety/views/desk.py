@@ -9,7 +9,7 @@ from blinding.vault import EMERGENCY_MEANING
 from safety import permissions
 from safety.actions import submissions, unblinding
 from safety.folders import folder_for
-from safety.forms.reports import SignedReasonForm
+from safety.forms.reports import EmergencyForm, SignedReasonForm
 from safety.models import Obligation
 from safety.models.obligations import signature_from
 from safety.selectors import cases, deadlines, rules
@@ -33,12 +33,11 @@ def board(request: HttpRequest, access: Access) -> HttpResponse:
         return case_url(row) if row.pk else study.url("safety:desk_prepare", row.case_id, row.rule)
 
     columns = board_columns(access, rules.rulebook(study), case_url, work_url)
-    columns.insert(3, Column("Next", lambda row: "Unblind" if row.pk else "Send or close"))
+    columns.insert(3, Column("Next", lambda row: "Unblind" if row.pk else "Decide"))
     empty = "No regulatory report is owed. A serious, unexpected case that may be related comes here by itself."
     return list_page(
         Table(request, "Unblinded desk", deadlines.DeskBoard(access), columns, empty, closed=True),
-        lead="Unsent regulatory reports, soonest due first. Once a case is unblinded, blinded staff see nothing of "
-        "what you do with it.",
+        lead="Unsent regulatory reports. Blinded staff see nothing of what you do with an unblinded case.",
         buttons=[
             ("Cases at the desk", study.url("safety:desk_cases")),
             ("On-time figures", study.url("safety:desk_on_time")),
@@ -107,17 +106,13 @@ def close_as_placebo(request: HttpRequest, access: Access, safety_case_id: int) 
 
 
 @page(UNBLIND_IN_EMERGENCY)
-def emergency(request: HttpRequest, access: Access, participant_id: int) -> HttpResponse:
-    participant = access.participant(UNBLIND_IN_EMERGENCY, participant_id)
-    form = bind(SignedReasonForm, request, meaning=EMERGENCY_MEANING)
-    form.fields["reason"].help_text = "Why the treatment changes their care. Blinded staff will read this."
-    context = {
-        "title": f"Emergency unblinding of participant {participant.code}",
-        "cancel": access.study.url("trials:participant", participant.pk),
-    }
+def emergency(request: HttpRequest, access: Access) -> HttpResponse:
+    initial = {"participant": request.GET.get("participant", "")}
+    form = bind(EmergencyForm, request, participants=access.participants(UNBLIND_IN_EMERGENCY), initial=initial)
+    context = {"title": "Emergency unblinding", "cancel": access.study.get_absolute_url()}
     if form.is_valid():
         try:
-            arm, record = unblinding.unblind_in_emergency(participant=participant, signer=form.signer, **form.answers)
+            arm, record = unblinding.unblind_in_emergency(signer=form.signer, **form.answers)
         except Refused as refusal:
             form.add_error(None, str(refusal))
         else:
@@ -139,7 +134,7 @@ def unblindings(request: HttpRequest, access: Access) -> HttpResponse:
     ]
     if access.may(permissions.VIEW_CASES):
         columns += [Column("Participant", "participant.code"), Column("Reason", "reason")]
-    empty = "None. A site physician can unblind one participant in an emergency, from the participant's page."
+    empty = "None. A site physician can unblind one participant in an emergency."
     rows = cases.emergency_unblindings(access)
     table = Table(request, "Emergency unblindings", rows, columns, empty, closed=access.unblinded)
     return list_page(table, lead=f"Each physician signed: “{EMERGENCY_MEANING}” The arm is not recorded here.")

@@ -7,7 +7,7 @@ from django.shortcuts import get_object_or_404, render
 
 from safety import permissions
 from safety.actions import events, liver
-from safety.facts import SEVERITIES
+from safety.facts import own_word
 from safety.forms.events import AdverseEventForm
 from safety.models import AdverseEvent, LiverAlert
 from safety.reports import vocabulary
@@ -31,7 +31,7 @@ def _columns(access: Access) -> list[Column]:
         Column("Body system", lambda row: row.body_system or ("" if row.term else "Uncoded")),
         Column("Onset", "onset", html=lambda row: shown_date(row.onset)),
         Column("End", "end", html=lambda row: shown_date(row.end)),
-        Column("Severity", lambda row: SEVERITIES.get(row.severity, row.severity)),
+        Column("Severity", lambda row: own_word(row.severity).replace("_", "-").capitalize()),
         Column("Serious", "serious"),
         Column("Related", "related"),
         Column("Outcome", lambda row: vocabulary.label(vocabulary.OUTCOMES, row.outcome)),
@@ -67,7 +67,7 @@ def event_page(request: HttpRequest, access: Access, adverse_event_id: int) -> H
     shown += [
         ("Reporter's words", event.verbatim),
         ("Seriousness", "; ".join(vocabulary.label(vocabulary.CRITERIA, code) for code in event.criteria)),
-        ("Action taken", vocabulary.label(vocabulary.ACTIONS, event.action)),
+        ("Action taken", vocabulary.label(vocabulary.ACTIONS, own_word(event.action))),
         ("Source", event.source_key and f"Imported{', and missing from the latest file' * event.missing_from_source}"),
     ]
     answers = {True: "Yes", False: "No"}

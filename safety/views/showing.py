@@ -33,6 +33,8 @@ class Deadline:
     rulebook: Rulebook
     # Where to work on it, if the reader may.
     url: str | None = None
+    # Unsent, although the case as it now stands would not have started this clock.
+    overtaken: bool = False
 
     @property
     def name(self) -> str:
@@ -58,15 +60,19 @@ class Deadline:
         day = PartialDate.parse(one.due).display()
         if self.rulebook.rules[one.rule].hours:
             day += f" {one.due_at.astimezone(calendar.zone):%H:%M}"
-        shown = format_html('<span class="text-nowrap">{}</span>', day)
+        shown = unbroken(day)
         if not one.is_open or one.due_at <= timezone.now() or calendar.is_working(one.due):
             return shown
         last = calendar.last_working_day(one.due)
         return format_html('{}<br><span class="aside">Not a working day: send by {}</span>', shown, f"{last:%a %d %b}")
 
 
+def unbroken(text: str) -> str:
+    return format_html('<span class="text-nowrap">{}</span>', text)
+
+
 def shown_date(text: str) -> str:
-    return PartialDate.parse(text).display() if text else ""
+    return unbroken(PartialDate.parse(text).display()) if text else ""
 
 
 def case_state(case: SafetyCase) -> tuple[str, str]:

@@ -11,13 +11,14 @@ from django.views.decorators.http import require_POST
 from accounts.actors import Signer
 from safety import permissions
 from safety.actions import cases as actions
-from safety.facts import Facts
+from safety.facts import Facts, own_word
 from safety.forms import cases as layout
 from safety.forms.cases import CaseForm
 from safety.forms.reports import SignedReasonForm
 from safety.models import SafetyCase
 from safety.review import expectedness, narrative
 from safety.selectors import cases, reports, rules
+from safety.views.cases import facts_shown
 from trials.access import Access
 from trials.forms import MomentField, ParticipantField, ReasonField, bind, form_page
 from trials.problems import Refused
@@ -78,7 +79,8 @@ def file_case(request: HttpRequest, access: Access) -> HttpResponse:
         initial |= {"reporter": access.user.name, "reporter_email": access.user.email}
         initial["reporter_qualification"] = "physician" if Role.SITE_PHYSICIAN in access.roles else ""
     if event:
-        initial |= {name: getattr(event, name) for name in ("onset", "severity", "outcome", "action", "criteria")}
+        initial |= {name: getattr(event, name) for name in ("onset", "outcome", "criteria")}
+        initial |= {name: own_word(getattr(event, name)) for name in ("severity", "action")}
         initial |= {"participant": event.participant.code, "term": event.verbatim or event.term, "ended": event.end}
     if alert:
         initial |= {"participant": alert.participant.code, "kind": "liver_injury", "onset": str(alert.day)}
@@ -156,6 +158,7 @@ def _version_page(
         submit="Sign this version",
         done="The new version is signed.",
         case=case,
+        facts_shown=None if "criteria" in form.fields else facts_shown(current, access),
         draft_url=f"{study.url('safety:draft_narrative')}?case={case.pk}",
         cancel=case.get_absolute_url(),
         **page,

@@ -218,7 +218,11 @@ def test_laboratory_values_raise_one_alert_for_an_episode(safe):
         (well, "BILI", 2.4, None),
     ]:
         Measurement.objects.create(participant=participant, code=code, value=value, high=high, taken=now)
-    liver.screen_study(safe.study)
+    officer = safe.user("safety_officer")
+    with transaction.atomic():
+        journal.record(safe.study, "import.finished", by=SYSTEM)
+    deliver_pending()
+    assert officer.notices.get().link == safe.url("safety:liver")
     liver.dismiss_alert(alert=LiverAlert.objects.get(participant=ill), reason="Gallstones", by=OPERATOR)
     Measurement.objects.create(participant=ill, code="BILI", value=5, taken=now - timedelta(days=2))
     liver.screen_study(safe.study)

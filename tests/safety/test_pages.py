@@ -2,7 +2,7 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from safety.actions import queries
-from safety.models import SafetyCase
+from safety.models import AdverseEvent, SafetyCase
 from tests.safety.support import file, follow, send, sign, unblind
 from tests.support.trial import PASSWORD
 
@@ -64,11 +64,13 @@ def test_investigators_at_every_site_get_the_letter_once_it_has_gone(safe):
 
 
 def test_emergency_unblinding_shows_the_arm_to_the_physician_and_to_nobody_else(safe):
-    officer, url = safe.user("safety_officer"), safe.url("safety:emergency", safe.participant().pk)
+    officer, url = safe.user("safety_officer"), safe.url("safety:emergency")
+    data = {"participant": safe.participant().code, "reason": "Bleeding", "password": PASSWORD}
     physician = safe.client("site_physician")
     assert safe.client("site").get(url).status_code == 403
-    assert "Examplamab" not in physician.post(url, {"reason": "Bleeding", "password": "wrong"}).text
-    assert "Examplamab" in physician.post(url, {"reason": "Bleeding", "password": PASSWORD}).text
+    for wrong in ({"password": "wrong"}, {"reason": ""}, {"participant": safe.participant(site="S2").code}):
+        assert "Examplamab" not in physician.post(url, data | wrong).text
+    assert "Examplamab" in physician.post(url, data).text
     assert "Examplamab" not in physician.get(url).text
     notice = officer.notices.get()
     listed = safe.client("safety_officer").get(notice.link).text
@@ -100,3 +102,22 @@ def test_work_pages_make_as_many_queries_for_many_cases_as_for_few(safe):
     add()
     add()
     assert list(counts()) == few
+
+
+def test_a_downgraded_case_says_which_unsent_reports_it_no_longer_calls_for(safe):
+    case = file(safe)
+    send(safe, case, "investigators")
+    follow(safe, case, sponsor_causality="unrelated")
+    page = safe.client("safety_officer").get(case.get_absolute_url())
+    assert [one.obligation.name for one in page.context["deadlines"] if one.overtaken] == ["fda_15 #1"]
+    assert (
+        "no longer calls for" in safe.client("unblinded_safety_officer").get(safe.url("safety:desk_case", case.pk)).text
+    )
+
+
+def test_an_imported_event_fills_the_form_for_its_sae(safe):
+    event = AdverseEvent.objects.create(
+        participant=safe.participant(), term="Rash", severity="3", action="none", source_key="1"
+    )
+    form = safe.client("site").get(safe.url("safety:file"), {"adverse_event": event.pk}).context["form"]
+    assert [form[name].value() for name in ("term", "severity", "action")] == ["Rash", "severe", "unchanged"]
