@@ -50,7 +50,9 @@ class Ledger:
 
     def __init__(self, study_code: str, sealed: bytes | None) -> None:
         self.context = f"desk:{study_code}"
-        kept = json.loads(zlib.decompress(sealing.unseal(sealed, self.context))) if sealed else {"format": FORMAT}
+        kept: dict[str, Any] = {"format": FORMAT}
+        if sealed:
+            kept = json.loads(zlib.decompress(sealing.unseal(sealed, self.context)))
         if kept["format"] != FORMAT:
             raise sealing.Tampered("The unblinded desk's ledger was written by a newer release.")
         self.cases: dict[str, dict[str, Any]] = kept.get("cases", {})

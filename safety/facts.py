@@ -50,7 +50,7 @@ Partial = Annotated[str, AfterValidator(_plausible)]
 
 
 def _text(title: str, limit: int = 250) -> Any:
-    return Field("", title=title, max_length=limit)
+    return Field(default="", title=title, max_length=limit)
 
 
 class Facts(BaseModel):
@@ -58,26 +58,26 @@ class Facts(BaseModel):
 
     model_config = ConfigDict(extra="forbid", frozen=True, str_strip_whitespace=True, defer_build=True)
 
-    kind: Kind = Field("sae", title="Kind of report")
+    kind: Kind = Field(default="sae", title="Kind of report")
     term: str = Field(title="Event", min_length=1, max_length=2000)
     diagnosis: str = _text("Later diagnosis", 2000)
-    onset: Partial = Field("", title="Onset")
-    ended: Partial = Field("", title="End")
-    site_aware: AwareDatetime | None = Field(None, title="The site learned of this")
+    onset: Partial = Field(default="", title="Onset")
+    ended: Partial = Field(default="", title="End")
+    site_aware: AwareDatetime | None = Field(default=None, title="The site learned of this")
     criteria: Annotated[tuple[str, ...], AfterValidator(lambda names: tuple(sorted(set(names))))] = Field(
-        (), title="Seriousness"
+        default=(), title="Seriousness"
     )
-    admitted: Partial = Field("", title="Admitted")
-    discharged: Partial = Field("", title="Discharged")
+    admitted: Partial = Field(default="", title="Admitted")
+    discharged: Partial = Field(default="", title="Discharged")
     stay_exception: str = _text("The stay was only")
     severity: str = _text("Severity")
-    dsmb_severe: bool = Field(False, title="Severe for the monitoring board")
+    dsmb_severe: bool = Field(default=False, title="Severe for the monitoring board")
     outcome: str = _text("Outcome")
-    stabilized: bool = Field(False, title="Stable, with no further change expected")
-    died: Partial = Field("", title="Date of death")
+    stabilized: bool = Field(default=False, title="Stable, with no further change expected")
+    died: Partial = Field(default="", title="Date of death")
     cause_of_death: str = _text("Cause of death")
-    autopsy: bool | None = Field(None, title="Autopsy done")
-    pregnancy_due: Partial = Field("", title="Expected delivery")
+    autopsy: bool | None = Field(default=None, title="Autopsy done")
+    pregnancy_due: Partial = Field(default="", title="Expected delivery")
     pregnancy_outcome: str = _text("Pregnancy outcome")
     child: str = _text("The child's health", 10_000)
     action: str = _text("Action taken with the study drug")
@@ -85,9 +85,9 @@ class Facts(BaseModel):
     reappeared: str = _text("Reappeared after restarting")
     investigator_causality: str = _text("Investigator's causality")
     sponsor_causality: str = _text("Sponsor's causality")
-    expected: bool | None = Field(None, title="Expected")
+    expected: bool | None = Field(default=None, title="Expected")
     reference_version: str = _text("Reference safety information")
-    endpoint: bool = Field(False, title="An exempt endpoint event")
+    endpoint: bool = Field(default=False, title="An exempt endpoint event")
     sponsor_comment: str = _text("Sponsor's comment", 20_000)
     meddra_code: str = _text("MedDRA code", 8)
     meddra_version: str = _text("MedDRA version", 16)
@@ -102,8 +102,8 @@ class Facts(BaseModel):
     reporter_qualification: str = _text("Reporter's qualification")
     reporter_email: str = _text("Reporter's email", 100)
     # The study's grades reduced to related or not when the version is made, so that a new scale changes no old case.
-    investigator_related: bool | None = Field(None, title="Related, in the investigator's view")
-    sponsor_related: bool | None = Field(None, title="Related, in the sponsor's view")
+    investigator_related: bool | None = Field(default=None, title="Related, in the investigator's view")
+    sponsor_related: bool | None = Field(default=None, title="Related, in the sponsor's view")
 
     def stored(self) -> dict[str, Any]:
         return self.model_dump(mode="json", exclude_defaults=True)
@@ -208,7 +208,7 @@ def in_words(facts: Facts, study: StudyDefinition) -> dict[str, str]:
             words[name] = PartialDate.parse(value).display()
         elif name in lists:
             codes = value if isinstance(value, tuple) else (value,)
-            words[name] = "; ".join(lists[name].get(code, code) for code in codes)
+            words[name] = "; ".join(lists[name].get(code) or code for code in codes)
         else:
             words[name] = value
     return words

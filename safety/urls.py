@@ -1,3 +1,6 @@
+from collections.abc import Callable
+
+from django.http import HttpResponse
 from django.urls import URLPattern, path
 
 from safety import permissions
@@ -13,7 +16,7 @@ def _sending(base: str, *, at_desk: bool) -> list[URLPattern]:
     rule, submission = f"{base}reports/<path:rule>/", f"{base}submissions/<uuid:submission_id>/"
     prefix = "desk_" * at_desk
     reading = reports.routed(reports.submission_page, desk=at_desk, blinded=permissions.READ_REPORTS)
-    steps = {
+    steps: dict[str, Callable[..., HttpResponse]] = {
         f"{rule}prepare/": reports.prepare,
         f"{rule}sent/": reports.sent_elsewhere,
         f"{rule}close/": reports.close,

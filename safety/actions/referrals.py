@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 from datetime import datetime
+from typing import Any
 
 from accounts.actors import SYSTEM
 from audit import journal
@@ -42,7 +43,7 @@ def take_serious_event(
             _ask_for_a_look(case, f"linked:{suspected_event}")
     # Only what could start a clock is taken over. A downgrade is for a person to sign in the case itself.
     facts = case.current().facts
-    changes: dict[str, object] = {}
+    changes: dict[str, Any] = {}
     if not facts.seriousness >= named.seriousness:
         changes["criteria"] = [*facts.criteria, *named.criteria]
     if related and facts.sponsor_related is False:

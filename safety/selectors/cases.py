@@ -56,7 +56,9 @@ def desk_is_unstaffed(study: Study) -> bool:
 
 def lookalikes(participant_id: int, facts: Facts, but: SafetyCase | None = None) -> list[tuple[SafetyCase, str]]:
     """The participant's other cases that may be this occurrence, each with why."""
-    others = SafetyCase.objects.filter(participant=participant_id, nullified=False).exclude(pk=but.pk if but else None)
+    others = SafetyCase.objects.filter(participant=participant_id, nullified=False).exclude(
+        pk__in=[but.pk] if but else []
+    )
     found = []
     for other in others.select_related("study").prefetch_related("versions").order_by("pk"):
         current = next(version for version in other.versions.all() if version.number == other.version)

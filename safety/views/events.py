@@ -70,7 +70,7 @@ def event_page(request: HttpRequest, access: Access, adverse_event_id: int) -> H
         ("Action taken", vocabulary.label(vocabulary.ACTIONS, own_word(event.action))),
         ("Source", event.source_key and f"Imported{', and missing from the latest file' * event.missing_from_source}"),
     ]
-    answers = {True: "Yes", False: "No"}
+    answers: dict[object, str] = {True: "Yes", False: "No"}
     facts = [(label, answers.get(value, value), False) for label, value in shown if value not in (None, "")]
     return render(request, "safety/version.html", {"title": "Adverse event", "facts_shown": facts, "buttons": buttons})
 

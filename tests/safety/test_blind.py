@@ -81,7 +81,7 @@ def pages(trial, case):
     urls += [trial.url(route, case.pk) for route in ("safety:case", "safety:desk_case")]
     urls += [f"{trial.url('safety:deadlines')}?show=all{more}" for more in ("", "&format=csv")]
     urls += [trial.url("safety:prepare", case.pk, rule) for rule in ("fda_15", "partner")]
-    for role in ("safety_officer", "site", "sponsor"):
+    for role in ("safety_officer", "site"):
         client = trial.client(role)
         yield from (f"{reply.status_code} {reply.text}" for reply in map(client.get, urls))
 

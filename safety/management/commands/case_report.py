@@ -44,7 +44,7 @@ class Command(OperatorCommand):
         gaps = formats.gaps(report, form)
         if not options["draft"] and (blocking := [f"- {gap}" for gap in gaps if gap.blocking]):
             raise Refused("\n".join(["The report has gaps. Mend them, or write it with --draft.", *blocking]))
-        content = formats.render(report, form, folder.cover(rule) if options["rule"] else None)
+        content = formats.render(report, form, folder.cover(options["rule"]) if options["rule"] else None)
         options["out"].parent.mkdir(parents=True, exist_ok=True)
         options["out"].write_bytes(content)
         self.note_use(study, case=case.code, format=form)
