@@ -10,7 +10,7 @@ from adjudication.selectors.oversight import Measure, Span
 from typeset.charts import Axis, Bars, BarSeries, Chart, Forest, ForestRow, Mark
 from typeset.svg import to_svg
 
-WIDTH = 340
+WIDTH = 280
 
 
 def _svg(chart: Chart, title: str) -> SafeString:

@@ -80,7 +80,12 @@ def _intake(access: Access) -> Iterator[Worklist]:
 
         def escalation(row: Any) -> WorkItem:
             detail = f"{row.get_reported_care_display() or 'A concern'}, {row.reported_date:%d %b %Y}"
-            return WorkItem(f"Participant {row.participant}", url("adjudication:escalation", row.pk), detail)
+            return WorkItem(
+                f"Participant {row.participant}",
+                url("adjudication:escalation", row.pk),
+                detail,
+                row.received + intake.ESCALATION_TERM,
+            )
 
         rows, empty = intake.escalations(access, waiting=True), "Unplanned care comes here as soon as it is reported."
         yield from _work("Escalations", rows, escalation, url("adjudication:escalations"), empty, 10)
@@ -89,7 +94,7 @@ def _intake(access: Access) -> Iterator[Worklist]:
         rows = cases.at_stage(access, can.MONITOR, Stage.MONITOR)
         yield from _work("Dossiers for medical review", rows, item, _cases_url(access, stage="monitor"), empty, 20)
         rows = cases.awaiting_triage(access)
-        yield from _work("New reports: is any serious?", rows, item, _cases_url(access, stage="open"), "", 10)
+        yield from _work("New reports: is any serious?", rows, item, _cases_url(access, needs="triage"), "", 10)
 
 
 def _preparation(access: Access) -> Iterator[Worklist]:
@@ -118,14 +123,14 @@ def _preparation(access: Access) -> Iterator[Worklist]:
             return WorkItem(f"{row.earlier} and {row.later}", url("adjudication:case", row.later_id), detail)
 
         yield from _work(
-            "Queries from the committee", cases.open_queries(access), query, _cases_url(access, stage="query"), "", 25
+            "Queries from the committee", cases.open_queries(access), query, _cases_url(access, needs="answer"), "", 25
         )
         yield from _work("Likely duplicates", cases.lookalikes(access), pair, url("adjudication:duplicates"), "", 38)
         yield from _work(
             "Changed or missing in the source",
             cases.source_flags(access),
             item,
-            _cases_url(access, flagged="on"),
+            _cases_url(access, needs="source"),
             "",
             42,
         )
@@ -148,7 +153,12 @@ def _committee(access: Access) -> Iterator[Worklist]:
             return _case_item(access)(row.case)
 
         yield from _work(
-            "Cases short of reviewers", cases.short_of_reviewers(access), reading, url("adjudication:members"), "", 28
+            "Cases short of reviewers",
+            cases.short_of_reviewers(access),
+            reading,
+            _cases_url(access, needs="reviewers"),
+            "",
+            28,
         )
         empty = "A case comes here when its reviewers cannot agree." if access.may(can.CHAIR) else ""
         yield from _work(

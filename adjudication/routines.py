@@ -15,4 +15,5 @@ def tend_panels(study: Study) -> None:
 def send_reminders(study: Study) -> None:
     if not is_locked(study):
         reminders.remind_reviewers(study=study)
+        reminders.remind_pharmacists(study=study)
         reminders.remind_coordinators(study=study)

@@ -68,6 +68,9 @@ def file_under(case: Case, news: News, *, by: Actor) -> None:
     facts = ("key", "origin", "type", "onset", "description", "care", "escalation", "sae_case")
     values = {name: getattr(news, name) for name in facts} | {"criteria": list(news.criteria), "author": by.name}
     steps.create(case.study, "adjudication.report_filed", Report, by=by, case=case, **values)
+    if news.care in triggers.HOSPITAL_CARE:
+        link, subject = case.study.url("adjudication:monitor", case.pk), "A new case may be serious"
+        steps.tell(case.study, Role.MEDICAL_MONITOR, subject, link, f"triage:{case.pk}")
     if news.named and news.type and not case.reported_type and case.origin != Origin.COMMITTEE:
         named = {"reported_type": news.type, "working_type": case.working_type or news.type}
         journal.update(case.study, "adjudication.case_named", case, by=by, **named)
@@ -116,11 +119,11 @@ def _next_code(study: Study) -> str:
 
 
 def offer_lookalikes(study: Study, participant_ids: Collection[int]) -> None:
-    """Two decided cases are not offered, nor cases that were split on purpose."""
+    """Not offered: two decided cases, cases that were split on purpose, and two kinds of event in one source."""
     rows = Case.objects.filter(study=study).exclude(stage__in=UNCOUNTED).order_by("pk")
     rows = rows.filter(participant__in=participant_ids) if len(participant_ids) < 500 else rows
     by_participant = defaultdict(list)
-    fields = ("pk", "participant", "working_type", "reported_onset", "verdict", "split_from")
+    fields = ("pk", "participant", "working_type", "reported_onset", "verdict", "split_from", "source_key")
     for row in rows.values_list(*fields, named=True):
         by_participant[row.participant].append(row)
     offers = [
@@ -128,6 +131,11 @@ def offer_lookalikes(study: Study, participant_ids: Collection[int]) -> None:
         for cases in by_participant.values()
         for one, other in combinations(cases, 2)
         if not (one.verdict and other.verdict)
+        and not (
+            one.source_key
+            and other.source_key
+            and other.working_type not in classes.family(study.definition, one.working_type)
+        )
         and (other.split_from or other.pk) not in (one.pk, one.split_from)
         and triggers.likely_same(
             study.definition, (one.working_type, one.reported_onset), (other.working_type, other.reported_onset)

@@ -63,7 +63,7 @@ def settle(reading: Reading, *, by: Actor) -> None:
         journal.update(case.study, CHANGED, reading, by=by, state=Reading.State.DONE)
     elif step is panel.Next.DECIDE:
         group = panel.majority(opinions, charter.agreement)
-        route = Route.SINGLE if reading.seats == 1 else Route.AGREED if group[reading.seats - 1 :] else Route.MAJORITY
+        route = Route.MAJORITY if len(group) < len(opinions) else Route.AGREED if len(group) > 1 else Route.SINGLE
         decide(reading, panel.joint_opinion(group, case.as_reported), route, by=by)
     elif step is panel.Next.THIRD:
         journal.update(case.study, CHANGED, reading, by=by, state=Reading.State.THIRD, seats=3, vacant=1)

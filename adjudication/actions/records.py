@@ -99,7 +99,9 @@ def follow_document(*, document: Document) -> None:
     authorize(SYSTEM, permissions.PREPARE, document.participant.study)
     cases = (opening.surviving(case) for case in Case.objects.filter(exhibits__document=document))
     for case in dict.fromkeys(cases):
-        if case.stage not in UNCOUNTED:
+        if case.stage == Stage.MONITOR and not document.is_released and dossiers.gaps(case):
+            readings.recall(case, "A document was withdrawn.", by=SYSTEM)
+        elif case.stage not in UNCOUNTED:
             readings.reconsider(case, by=SYSTEM)
 
 

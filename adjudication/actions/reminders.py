@@ -1,8 +1,8 @@
 """Reminders. Each has a key for its period, so that a run that is repeated or late sends it once."""
 
-from datetime import date, timedelta
+from datetime import timedelta
 
-from adjudication.models import RecordsRequest, Review
+from adjudication.models import Escalation, RecordsRequest, Review
 from adjudication.selectors import intake
 from trials.models import Study
 from trials.notices import notify
@@ -25,6 +25,16 @@ def remind_reviewers(*, study: Study) -> None:
             notify(study, [reviewer], subject=subject, link=link, key=key)
 
 
+def remind_pharmacists(*, study: Study) -> None:
+    """Unplanned care may be a serious event whose clock is already running, so this comes daily, to the monitor too."""
+    today = study.today()
+    if Escalation.objects.filter(
+        participant__study=study, assessed_at=None, received__lt=today - intake.ESCALATION_TERM
+    ).exists():
+        people, link = holders(study, Role.PHARMACIST, Role.MEDICAL_MONITOR), study.url("adjudication:escalations")
+        notify(study, people, subject="An escalation is overdue", link=link, key=f"adjudication:escalations:{today}")
+
+
 def remind_coordinators(*, study: Study) -> None:
     today, days = study.today(), study.definition.adjudication.chase_days
     coordinators, link = holders(study, Role.COORDINATOR), study.url("adjudication:requests")
@@ -32,8 +42,7 @@ def remind_coordinators(*, study: Study) -> None:
     if oldest := due.order_by("due").values_list("due", flat=True).first():
         key = f"adjudication:chase:{oldest}:{(today - oldest).days // days}"
         notify(study, coordinators, subject="Requests for records are due to be chased", link=link, key=key)
-    expiring: list[tuple[int, date]] = intake.expiring_releases(study)
-    for case_id, expiry in expiring:
+    for case_id, expiry in intake.expiring_releases(study):
         subject, key = (
             "A release of records expires soon, and a case still needs them",
             f"adjudication:release:{case_id}:{expiry}",

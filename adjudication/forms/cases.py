@@ -8,13 +8,22 @@ from trials.forms import DayField, ReasonField
 
 class CaseFilter(StudyForm):
     no_type = "Any"
-    number = forms.CharField(label="Case or participant", required=False)
+    number = forms.CharField(label="Case or participant", required=False, widget=forms.TextInput({"size": 12}))
     stage = forms.ChoiceField(
         required=False, choices=[("", "Any"), ("open", "Still open"), *((stage.value, stage.label) for stage in Stage)]
     )
     type = forms.ChoiceField(label="Event", required=False)
-    site = forms.CharField(required=False, widget=forms.TextInput({"size": 8}))
-    flagged = forms.BooleanField(label="Source changed or missing", required=False)
+    site = forms.CharField(required=False, widget=forms.TextInput({"size": 5}))
+    needs = forms.ChoiceField(
+        required=False,
+        choices=[
+            ("", "Anything"),
+            ("triage", "A first medical review"),
+            ("reviewers", "Reviewers"),
+            ("answer", "An answer to a query"),
+            ("source", "A look at its source"),
+        ],
+    )
 
 
 class MonitorForm(StudyForm):

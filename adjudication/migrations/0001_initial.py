@@ -217,7 +217,7 @@ class Migration(migrations.Migration):
                 ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
                 ('facility', models.CharField(max_length=200)),
                 ('wanted', models.TextField(blank=True)),
-                ('state', models.CharField(choices=[('to_send', 'To be sent'), ('sent', 'Sent'), ('received', 'Received'), ('unobtainable', 'Unobtainable'), ('cancelled', 'No longer needed')], db_index=True, default='to_send', max_length=20)),
+                ('state', models.CharField(choices=[('to_send', 'To be sent'), ('sent', 'Sent'), ('received', 'Received'), ('unobtainable', 'Unobtainable'), ('cancelled', 'Closed')], db_index=True, default='to_send', max_length=20)),
                 ('sent', models.DateField(null=True)),
                 ('attempts', models.PositiveIntegerField(default=0)),
                 ('due', models.DateField()),

@@ -84,7 +84,7 @@ class RecordsRequest(models.Model):
         SENT = "sent", "Sent"
         RECEIVED = "received", "Received"
         UNOBTAINABLE = "unobtainable", "Unobtainable"
-        CANCELLED = "cancelled", "No longer needed"
+        CANCELLED = "cancelled", "Closed"
 
     OPEN = (State.TO_SEND, State.SENT)
 

@@ -9,7 +9,7 @@ from django.db.models import Q, QuerySet
 from accounts.actors import Actor, person
 from adjudication import permissions
 from adjudication.models import Case, Lookalike, Query, Reading, Review
-from adjudication.rules.stages import PREPARING, UNCOUNTED, Stage
+from adjudication.rules.stages import UNCOUNTED, Stage
 from documents.screening import screen
 from trials.access import Access
 from trials.roles import COMMITTEE, Permission, Role
@@ -49,8 +49,9 @@ def sees_opinions(access: Access, reading: Reading) -> bool:
 
 
 def shown(access: Access, text: str) -> str:
-    """Free text as this person may read it: the committee gets it screened."""
-    return text if COMMITTEE.isdisjoint(access.roles) else screen(text, access.study.definition)
+    """Free text as this person may read it: whoever judges events gets it screened."""
+    judges = access.roles.keys() & {*COMMITTEE, Role.MEDICAL_MONITOR}
+    return screen(text, access.study.definition) if judges else text
 
 
 def at_stage(access: Access, permission: Permission, *stages: Stage) -> QuerySet[Case]:
@@ -59,8 +60,12 @@ def at_stage(access: Access, permission: Permission, *stages: Stage) -> QuerySet
 
 
 def awaiting_triage(access: Access) -> QuerySet[Case]:
-    """Cases that no medical monitor has seen and that are not yet due to one. Any of them may be serious."""
-    return at_stage(access, permissions.MONITOR, *PREPARING[:2]).filter(monitor_reviews=None)
+    """Cases that no medical monitor has seen and that are not yet due to one. Any may be serious. Newest first."""
+    return (
+        at_stage(access, permissions.VIEW_VERDICTS, Stage.PHARMACIST, Stage.RECORDS)
+        .filter(monitor_reviews=None)
+        .order_by("-pk")
+    )
 
 
 def short_of_reviewers(access: Access) -> QuerySet[Reading]:
@@ -92,3 +97,15 @@ def lookalikes(access: Access) -> QuerySet[Lookalike]:
         .select_related("earlier", "later__participant")
         .order_by("pk")
     )
+
+
+def needing(access: Access, need: str) -> QuerySet[Case]:
+    """The cases behind one of the worklists, or without a `need`, all that are visible."""
+    if need in ("reviewers", "answer"):
+        ids = (
+            short_of_reviewers(access).values("case")
+            if need == "reviewers"
+            else open_queries(access).values("reading__case")
+        )
+        return visible_cases(access).filter(pk__in=ids)
+    return {"triage": awaiting_triage, "source": source_flags}.get(need, visible_cases)(access)

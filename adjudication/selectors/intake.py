@@ -19,6 +19,7 @@ from trials.access import Access
 from trials.models import Participant, Study, Visit
 from trials.roles import Permission
 
+ESCALATION_TERM = timedelta(days=1)
 MISSED_FOR_DAYS = 30
 RELEASE_WARNING_DAYS = 21
 

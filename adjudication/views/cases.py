@@ -27,7 +27,7 @@ from trials.tables import Column, Table, list_page
 
 
 def _filtered(access: Access, asked: dict[str, Any]) -> QuerySet[Case]:
-    rows = cases.source_flags(access) if asked.get("flagged") else cases.visible_cases(access)
+    rows = cases.needing(access, asked.get("needs", ""))
     if number := asked.get("number"):
         rows = rows.filter(Q(code__iexact=number) | Q(participant__code__iexact=number))
     if stage := asked.get("stage"):

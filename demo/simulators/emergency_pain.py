@@ -72,3 +72,6 @@ def simulate(trial: Trial) -> None:
     routine.deviations(trial, 30)
     routine.background(trial)
     safety_cases(trial)
+    for code, day in routine.contact_days(trial).items():
+        called = trial.observed(day)
+        trial.add("visits", called, visit=code, date=day[called], completed=True)

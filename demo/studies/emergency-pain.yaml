@@ -37,11 +37,36 @@ measurements:
 landmarks: [7]
 populations:
   attended: {name: Came to the emergency department, base: treated}
+contacts:
+  CALL: {name: Call after enrolment, day: 1, window: 30}
 
 event_types:
-  admission: {name: Admission to hospital}
-  return_visit: {name: Return to the emergency department}
-  death: {name: Death}
+  admission:
+    name: Admission to hospital
+    definition: An unplanned inpatient stay, for any cause. Under 24 hours in an emergency department does not count.
+    criteria:
+      admitted: The participant was admitted as an inpatient
+      planned: The stay was planned before consent, or was for a social reason
+    when: {all: [admitted], none: [planned]}
+    checklist: {summary: Discharge or emergency summary}
+  return_visit:
+    name: Return to the emergency department
+    definition: A further, unplanned emergency visit for pain, after the treated visit had ended.
+    criteria: {returned: The participant came back after being sent home, pain: The main reason was pain}
+    when: {all: [returned, pain]}
+    checklist: {summary: Emergency department note}
+  death:
+    name: Death
+    definition: Death from any cause.
+    criteria: {documented: A record or a reliable witness confirms the death and its date}
+    when: {all: [documented]}
+    checklist: {summary: Death certificate or final clinical note}
+
+adjudication:
+  panel: pair
+  disagreement: meeting
+  triggers: {admission_type: admission}
+  reread: {share: 0.1, seed: 4}
 
 endpoints:
   ADMIT: {name: Admission from the emergency department, events: [admission], days: 1, from: first_dose, population: attended}

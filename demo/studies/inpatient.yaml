@@ -41,13 +41,89 @@ contacts:
 landmarks: [14, 28]
 
 event_types:
-  death: {name: Death}
-  ventilation: {name: Mechanical ventilation}
-  discharge: {name: Discharge from hospital}
-  dvt: {name: Deep vein thrombosis}
-  pe: {name: Pulmonary embolism}
-  major_bleed: {name: Major bleeding}
-  crnmb: {name: Clinically relevant non-major bleeding}
+  death:
+    name: Death
+    definition: Death from any cause.
+    criteria: {documented: A record or a reliable witness confirms the death and its date}
+    when: {all: [documented]}
+    checklist: {summary: Death certificate or final clinical note}
+  ventilation:
+    name: Mechanical ventilation
+    definition: Invasive mechanical ventilation begun after randomization, other than for a procedure.
+    criteria: {invasive: The participant was ventilated through a tube, procedure: This was only for a procedure}
+    when: {all: [invasive], none: [procedure]}
+    checklist: {summary: Intensive care note}
+    specialties: [pulmonology]
+    terms: [Acute respiratory failure]
+  discharge:
+    name: Discharge from hospital
+    definition: Leaving the hospital alive, other than for another acute hospital or a hospice.
+    criteria: {left: The participant left the hospital alive, moved: They went to another acute hospital or a hospice}
+    when: {all: [left], none: [moved]}
+    checklist: {summary: Discharge summary}
+  dvt:
+    name: Deep vein thrombosis
+    definition: >-
+      New symptoms, with a deep vein of an arm or leg that does not fully compress on ultrasound, or a clot there on
+      other imaging. A clot in a superficial vein alone does not count.
+    criteria:
+      symptoms: New pain, swelling or discoloration of the limb
+      imaging: Ultrasound or other imaging shows a clot
+      deep: The clot lies in a deep vein
+      arm: It is in an arm
+      proximal: In a leg, it reaches the popliteal vein or above
+    when: {all: [symptoms, imaging, deep]}
+    grades:
+      arm: {name: Arm, when: {all: [arm]}}
+      proximal: {name: Proximal leg, when: {all: [proximal]}}
+      distal: {name: Distal leg, when: {}}
+    checklist: {summary: Discharge or emergency summary, imaging: Imaging report}
+    specialties: [vascular medicine, hematology]
+  pe:
+    name: Pulmonary embolism
+    definition: >-
+      A filling defect on CT angiography, down to subsegmental level; or two large mismatched segmental defects, or
+      their equivalent, on a V/Q scan; or a defect or cut-off in a vessel over 2.5 mm on subtraction angiography.
+    criteria:
+      ct: CT angiography shows a filling defect
+      vq: A V/Q scan shows two large mismatched segmental defects, or the equivalent
+      angiogram: Subtraction angiography shows a defect or cut-off in a vessel over 2.5 mm
+    when: {any: [ct, vq, angiogram]}
+    checklist: {summary: Discharge or emergency summary, imaging: Imaging report}
+    specialties: [vascular medicine, pulmonology]
+  major_bleed:
+    name: Major bleeding
+    definition: >-
+      By ISTH: an overt bleed that is fatal, or is in a critical site, or lowers hemoglobin by 2 g/dL or more, or
+      leads to two or more units of red cells.
+    family: bleeding
+    criteria:
+      overt: There was overt bleeding
+      fatal: It was fatal
+      critical: It was in a critical site (skull, spine, eye, pericardium, joint, retroperitoneum, muscle compartment)
+      hemoglobin: Hemoglobin fell by 2 g/dL or more
+      transfused: Two or more units were transfused
+    when: {all: [overt], any: [fatal, critical, hemoglobin, transfused]}
+    checklist: {summary: Discharge or emergency summary}
+    specialties: [hematology]
+    terms: [Gastrointestinal haemorrhage, Intracranial haemorrhage]
+  crnmb:
+    name: Clinically relevant non-major bleeding
+    definition: >-
+      Not major, but it needed a professional's intervention, a higher level of care, or a face-to-face evaluation.
+    family: bleeding
+    criteria:
+      intervention: A professional had to intervene
+      higher_care: It led to admission or a higher level of care
+      seen: It led to a face-to-face evaluation
+    when: {all: [overt], any: [intervention, higher_care, seen]}
+    specialties: [hematology]
+
+adjudication:
+  panel: majority
+  agreement: {onset_days: 0}
+  triggers: {care: [], sae_criteria: [death]}  # Everyone is already in hospital.
+  reread: {share: 0.05, after_days: 30, same_reviewers: true}
 
 endpoints:
   DEATH28: {name: Death by day 28, role: primary, events: [death], days: 28}

@@ -50,17 +50,139 @@ contacts:
 landmarks: [30, 45, 90]
 
 event_types:
-  dvt: {name: Deep vein thrombosis}
-  pe: {name: Pulmonary embolism}
-  other_venous: {name: Other venous thrombosis}
-  stroke: {name: Ischemic stroke}
-  mi: {name: Myocardial infarction}
-  other_arterial: {name: Other arterial thrombosis}
-  death: {name: Death}
-  admission: {name: Admission to hospital}
-  major_bleed: {name: Major bleeding}
-  crnmb: {name: Clinically relevant non-major bleeding}
-  minor_bleed: {name: Minor bleeding}
+  dvt:
+    name: Deep vein thrombosis
+    definition: >-
+      New symptoms, with a deep vein of an arm or leg that does not fully compress on ultrasound, or a clot there on
+      other imaging. A clot in a superficial vein alone does not count.
+    criteria:
+      symptoms: New pain, swelling or discoloration of the limb
+      imaging: Ultrasound or other imaging shows a clot
+      deep: The clot lies in a deep vein
+      arm: It is in an arm
+      proximal: In a leg, it reaches the popliteal vein or above
+    when: {all: [symptoms, imaging, deep]}
+    grades:
+      arm: {name: Arm, when: {all: [arm]}}
+      proximal: {name: Proximal leg, when: {all: [proximal]}}
+      distal: {name: Distal leg, when: {}}
+    checklist: {summary: Discharge or emergency summary, imaging: Imaging report}
+    specialties: [vascular medicine, hematology]
+  pe:
+    name: Pulmonary embolism
+    definition: >-
+      A filling defect on CT angiography, down to subsegmental level; or two large mismatched segmental defects, or
+      their equivalent, on a V/Q scan; or a defect or cut-off in a vessel over 2.5 mm on subtraction angiography.
+    criteria:
+      ct: CT angiography shows a filling defect
+      vq: A V/Q scan shows two large mismatched segmental defects, or the equivalent
+      angiogram: Subtraction angiography shows a defect or cut-off in a vessel over 2.5 mm
+    when: {any: [ct, vq, angiogram]}
+    checklist: {summary: Discharge or emergency summary, imaging: Imaging report}
+    specialties: [vascular medicine, pulmonology]
+  other_venous:
+    name: Other venous thrombosis
+    definition: A new clot on imaging of a cerebral sinus, a splanchnic vein or a renal vein.
+    criteria:
+      imaging: Imaging shows a clot in a cerebral sinus, or in a splanchnic or renal vein
+      old: The clot was there before randomization
+    when: {all: [imaging], none: [old]}
+    checklist: {summary: Discharge or emergency summary, imaging: Imaging report}
+    specialties: [vascular medicine, hematology]
+    terms: [Portal vein thrombosis, Cerebral venous sinus thrombosis, Renal vein thrombosis]
+  stroke:
+    name: Ischemic stroke
+    definition: New neurological symptoms, with an infarct on CT or MRI. A transient attack does not count.
+    criteria:
+      symptoms: New focal neurological symptoms
+      imaging: CT or MRI shows an infarct that explains them
+      bleed: The cause was a primary hemorrhage
+    when: {all: [symptoms, imaging], none: [bleed]}
+    checklist: {summary: Discharge or emergency summary, imaging: Brain imaging report}
+    specialties: [neurology]
+    terms: [Ischaemic stroke, Cerebral infarction]
+  mi:
+    name: Myocardial infarction
+    definition: >-
+      Troponin that rises and falls, with a value above the 99th percentile, and ischemic ECG changes, and one of:
+      imaging evidence, symptoms, or abnormal angiography. Myocardial injury alone does not count.
+    criteria:
+      troponin: Troponin rose and fell, with a value above the 99th percentile
+      ecg: The ECG shows ischemic changes
+      imaging: Imaging shows a new loss of muscle or of wall motion
+      symptoms: There were symptoms of ischemia
+      angiogram: Coronary angiography is abnormal
+    when: {all: [troponin, ecg], any: [imaging, symptoms, angiogram]}
+    checklist: {summary: Discharge or emergency summary, tests: ECGs and troponin results}
+    specialties: [cardiology]
+  other_arterial:
+    name: Other arterial thrombosis
+    definition: A new clot or embolus on imaging of an artery of an organ or a limb, outside the heart and brain.
+    criteria:
+      imaging: Imaging shows an artery of an organ or limb blocked by a clot
+      old: The blockage was there before randomization
+    when: {all: [imaging], none: [old]}
+    checklist: {summary: Discharge or emergency summary, imaging: Imaging report}
+    specialties: [vascular medicine, cardiology]
+    terms: [Peripheral artery thrombosis]
+  death:
+    name: Death
+    definition: Death from any cause.
+    criteria: {documented: A record or a reliable witness confirms the death and its date}
+    when: {all: [documented]}
+    checklist: {summary: Death certificate or final clinical note}
+  admission:
+    name: Admission to hospital
+    definition: An unplanned inpatient stay, for any cause. Under 24 hours in an emergency department does not count.
+    criteria:
+      admitted: The participant was admitted as an inpatient
+      planned: The stay was planned before consent, or was for a social reason
+      cardiopulmonary: The main cause lay in the heart or lungs
+    when: {all: [admitted], none: [planned]}
+    grades:
+      cardiopulmonary: {name: Cardiopulmonary, when: {all: [cardiopulmonary]}}
+      other: {name: Another cause, when: {}}
+    checklist: {summary: Discharge or emergency summary}
+  major_bleed:
+    name: Major bleeding
+    definition: >-
+      By ISTH: an overt bleed that is fatal, or is in a critical site, or lowers hemoglobin by 2 g/dL or more, or
+      leads to two or more units of red cells.
+    family: bleeding
+    criteria:
+      overt: There was overt bleeding
+      fatal: It was fatal
+      critical: It was in a critical site (skull, spine, eye, pericardium, joint, retroperitoneum, muscle compartment)
+      hemoglobin: Hemoglobin fell by 2 g/dL or more
+      transfused: Two or more units were transfused
+    when: {all: [overt], any: [fatal, critical, hemoglobin, transfused]}
+    checklist: {summary: Discharge or emergency summary}
+    specialties: [hematology]
+    terms: [Gastrointestinal haemorrhage, Intracranial haemorrhage]
+  crnmb:
+    name: Clinically relevant non-major bleeding
+    definition: >-
+      Not major, but it needed a professional's intervention, a higher level of care, or a face-to-face evaluation.
+    family: bleeding
+    criteria:
+      intervention: A professional had to intervene
+      higher_care: It led to admission or a higher level of care
+      seen: It led to a face-to-face evaluation
+    when: {all: [overt], any: [intervention, higher_care, seen]}
+    specialties: [hematology]
+  minor_bleed:
+    name: Minor bleeding
+    definition: Any other overt bleed.
+    family: bleeding
+    when: {all: [overt]}
+
+adjudication:
+  panel: pair
+  disagreement: third_reviewer
+  agreement: {type: true, grade: true, onset_days: 1}
+  triggers: {care: [emergency, admission], sae_criteria: [hospitalization, death], admission_type: admission}
+  reread: {share: 0.1, seed: 4, after_days: 30, same_reviewers: true}
+  release_days: 150
 
 endpoints:
   CE30: {name: Thrombosis or death by day 30, role: primary, events: &composite [dvt, pe, other_venous, stroke, mi, other_arterial, death], days: 30}

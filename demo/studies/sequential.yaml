@@ -39,8 +39,24 @@ populations:
   high_risk: {name: High-risk group, where: {risk: [high]}}
 
 event_types:
-  discharge: {name: Discharge from hospital}
-  death: {name: Death}
+  discharge:
+    name: Discharge from hospital
+    definition: Leaving the hospital alive, other than for another acute hospital or a hospice.
+    criteria: {left: The participant left the hospital alive, moved: They went to another acute hospital or a hospice}
+    when: {all: [left], none: [moved]}
+    checklist: {summary: Discharge summary}
+  death:
+    name: Death
+    definition: Death from any cause.
+    criteria: {documented: A record or a reliable witness confirms the death and its date}
+    when: {all: [documented]}
+    checklist: {summary: Death certificate or final clinical note}
+
+adjudication:
+  panel: pair
+  disagreement: meeting
+  agreement: {onset_days: 0}
+  triggers: {sae_criteria: [death]}
 
 endpoints:
   HOME15: {name: Discharge by day 15, role: primary, events: [discharge], days: 15, good: true}

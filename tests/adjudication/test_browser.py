@@ -130,6 +130,7 @@ def test_from_a_report_to_two_signatures(live, browser, tmp_path):
     page.reload()
     expect(page.get_by_role("button", name="Discharge summary, page 1", exact=True)).to_be_visible()
     expect(page.get_by_label("Proximal", exact=True)).to_be_checked()
+    expect(page.get_by_text(f"Confirmed: Deep vein thrombosis, Proximal, onset {day}")).to_be_visible()
     look(page, "adjudicator-review", docs=True)
     page.keyboard.press("Control+Enter")
     page.keyboard.type(PASSWORD)

@@ -10,6 +10,22 @@ function showType() {
   for (const grades of form.querySelectorAll("[data-grade-of]")) grades.hidden = grades.dataset.gradeOf !== type;
 }
 
+// The form is longer than the screen, so what would be signed is repeated beside the password.
+function showSummary() {
+  const summary = form.querySelector("[data-summary]");
+  if (!summary) return;
+  const chosen = (selector) => form.querySelector(`${selector}:checked`)?.parentElement.textContent;
+  const { type, verdict, onset } = form.elements;
+  const event = [type.selectedOptions[0].text, chosen("[data-grade-of]:not([hidden]) input"), `onset ${onset.value}`];
+  const details = verdict.value === "confirmed" ? `: ${event.filter(Boolean).join(", ")}` : "";
+  summary.textContent = (chosen("[name=verdict]") ?? "No verdict chosen yet") + details;
+}
+
+function refresh() {
+  showType();
+  showSummary();
+}
+
 const shownGroups = () => [...form.querySelectorAll("[data-keys]")].filter((group) => group.offsetParent);
 const entry = (group) => group?.querySelector(":checked") ?? group?.querySelector("input");
 
@@ -38,8 +54,9 @@ function switchSides() {
 }
 
 if (form) {
-  showType();
-  form.addEventListener("change", showType);
+  refresh();
+  form.addEventListener("input", refresh);
+  form.addEventListener("change", refresh);
   form.addEventListener("keydown", chooseByLetter);
   document.addEventListener("keydown", (event) => {
     if (event.key === "F2") switchSides();
