@@ -8,7 +8,6 @@ from django.utils import timezone
 from accounts.actors import SCHEDULER, Actor, Signer
 from audit import journal, leases, signatures
 from audit.locking import lock_study
-from audit.models import StoredFile
 from reporting import periods, permissions
 from reporting.models import Packet
 from reporting.selectors import packets as selectors
@@ -64,9 +63,9 @@ def note_failure(packet: Packet, error: Exception) -> None:
 
 
 def signed_content(packet: Packet) -> dict[str, object]:
-    ids = {name: file_id for name, file_id in packet.files.items() if name in selectors.DOWNLOADS}
-    hashes = {str(pk): sha for pk, sha in StoredFile.objects.filter(pk__in=ids.values()).values_list("pk", "sha256")}
-    return {"kind": packet.kind, "cutoff": packet.cutoff, "files": {name: hashes[ids[name]] for name in ids}}
+    """Files go by id, whose hashes the journal holds: a closed file's hash must not reach the open chain in any form."""
+    files = {name: file_id for name, file_id in packet.files.items() if name in selectors.DOWNLOADS}
+    return {"kind": packet.kind, "cutoff": packet.cutoff, "cut": packet.cut_id, "files": files}
 
 
 @transaction.atomic
