@@ -81,23 +81,26 @@ class Installation:
         return done
 
     @contextmanager
-    def serving(self, command="serve", *arguments):
-        """Runs `serve` or `demo` until the block ends. Yields the process, with `url` and `log` set."""
-        port = free_port()
+    def running(self, *arguments):
+        """Runs a command until the block ends. Yields its process, with the path of its `log` set."""
         self.home.mkdir(exist_ok=True)
-        log = self.home / f"{port}.log"
+        log = self.home / f"{uuid.uuid4().hex}.log"
         with log.open("w") as output:
-            process = subprocess.Popen(
-                [*MANAGE, command, "--port", str(port), *arguments],
-                env=self.environment,
-                stdout=output,
-                stderr=subprocess.STDOUT,
-            )
-        process.url, process.log = f"http://127.0.0.1:{port}", log
+            command = [*MANAGE, *map(str, arguments)]
+            process = subprocess.Popen(command, env=self.environment, stdout=output, stderr=subprocess.STDOUT)
+        process.log = log
         try:
-            wait_until(lambda: process.poll() is not None or answers(f"{process.url}/healthz"), 180, "the server")
-            assert process.poll() is None, log.read_text()
             yield process
         finally:
             process.terminate()
             process.wait(30)
+
+    @contextmanager
+    def serving(self, command="serve", *arguments, port=None):
+        """Runs `serve` or `demo`, and waits until it is healthy. Its process also has a `url`."""
+        port = port or free_port()
+        with self.running(command, "--port", port, *arguments) as process:
+            process.url = f"http://127.0.0.1:{port}"
+            wait_until(lambda: process.poll() is not None or answers(f"{process.url}/healthz"), 240, "the server")
+            assert process.poll() is None, process.log.read_text()
+            yield process

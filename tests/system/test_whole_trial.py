@@ -50,7 +50,7 @@ def differences(first, second):
 
     return {
         key: [line[:300] for line in difflib.unified_diff(lines(first.get(key)), lines(second.get(key)), n=0)][2:6]
-        for key in list(key for key in first | second if first.get(key) != second.get(key))[:5]
+        for key in [key for key in first | second if first.get(key) != second.get(key)][:5]
     }
 
 
