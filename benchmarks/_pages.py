@@ -79,8 +79,7 @@ def measure(study: Any, users: Any) -> bool:
     for name, role, count, page, bare_page in rows[:12]:
         print(f"{name:<34}{role:<26}{count:3} queries {page:6.0f} ms {page / bare_page:5.1f} × empty")
     ratios = [page / bare_page for *_, page, bare_page in rows]
-    print(
-        f"{len(rows)} pages: median {statistics.median(ratios):.1f}, worst {max(ratios):.1f} times an empty page of "
-        f"{statistics.median(row[4] for row in rows):.0f} ms (target: {RATIO}); at most {max(row[2] for row in rows)} queries"
-    )
+    bare_page, most = statistics.median(row[4] for row in rows), max(row[2] for row in rows)
+    print(f"{len(rows)} pages, with at most {most} queries. An empty page takes {bare_page:.0f} ms.")
+    print(f"Times an empty page: median {statistics.median(ratios):.1f}, worst {max(ratios):.1f} (target: {RATIO})")
     return max(ratios) <= RATIO

@@ -31,9 +31,8 @@ def load_and_report(installation: Installation, folder: Path, participants: int)
     installation("verify")  # Makes the tables, which takes the same time at any size.
     load = measured(installation, "load", folder / "study.yaml", folder, "--historical")
     packet = measured(installation, "packet", STUDY.upper(), "--kind", "quarterly", "--out", folder / "packet")
-    print(
-        f"{participants:,} participants: load {load[0]:.1f} s, {load[1]:.0f} MB; quarterly {packet[0]:.1f} s, {packet[1]:.0f} MB"
-    )
+    for step, (seconds, megabytes) in {"load": load, "quarterly packet": packet}.items():
+        print(f"{participants:,} participants, {step}: {seconds:.1f} s, {megabytes:.0f} MB")
     return load[0] + packet[0], max(load[1], packet[1])
 
 
