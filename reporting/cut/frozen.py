@@ -96,9 +96,9 @@ class Cut:
         cases = self["previous_cases"]
         known = cases[cases["participant"].isin(self["participants"]["participant"])]
         cutoff = self["previous"]["cutoff"].iloc[0].date()
-        return Cut(
-            self.study, self.kind, cutoff, self.frozen_at, {"participants": self["participants"], "cases": known}
-        )
+        # Populations are drawn from these.
+        frames = {name: self[name] for name in ("participants", "baseline", "visits", "adverse_events", "sae_cases")}
+        return Cut(self.study, self.kind, cutoff, self.frozen_at, frames | {"cases": known})
 
     @property
     def _content(self) -> bytes:

@@ -13,7 +13,7 @@ from django.db.models.functions import Cast
 from django.utils import timezone
 
 from accounts.actors import SCHEDULER, Actor
-from adjudication.models import Case
+from adjudication.models import Case, Origin
 from adjudication.selectors import flat
 from audit import files
 from audit.snapshots import snapshot
@@ -91,6 +91,9 @@ def _medications(study: Study, cutoff: date) -> pd.DataFrame:
 
 def _cases(study: Study, cutoff: date) -> pd.DataFrame:
     frame = pd.DataFrame(flat.case_rows(study), columns=list(flat.CASE_COLUMNS), dtype=object)
+    # The day of an import is not the day of the report, and would make an old backlog look new.
+    imported = Case.objects.filter(study=study, origin=Origin.IMPORT).values_list("code", flat=True)
+    frame.loc[frame["case"].isin(set(imported)), "reported"] = None
     return frame[[name for name in frame if name in schema.OPEN["cases"]]]
 
 

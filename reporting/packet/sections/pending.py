@@ -45,7 +45,7 @@ def blocks(edition: Edition) -> Iterator[Block]:
         return
     yield Paragraph(MEANINGS["best_available"] + " This is the earliest sign of what adjudication will show.")
     primary = headline_endpoints(edition)[0]
-    if primary in codes:
+    if primary in codes and edition.study.endpoints[str(primary)].role == "primary":
         yield from _range(edition, str(primary))
     yield side_by_side(edition, codes, "best_available")
     yield from _backlog(edition)
@@ -91,9 +91,7 @@ def _backlog(edition: Edition) -> Iterator[Block]:
         rows += [
             tally.records(stage, part, f"stage / {stage}", indent=1) for stage, part in commonest_first(cases, "stage")
         ]
-    caption = tally.caption(
-        "Cases of every type. The wait runs to the cutoff from the report, or from the onset if none was in by then."
-    )
+    caption = tally.caption("Cases of every type. The wait runs to the cutoff from the report, or else from the onset.")
     yield Table("Cases pending, and for how long", tally.columns(), rows, caption)
 
     limit = edition.study.packets.overdue_days

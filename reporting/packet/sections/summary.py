@@ -96,6 +96,11 @@ def _tiles(edition: Edition, tally: Tally) -> Iterator[Tile]:
         yield Tile("Awaiting a verdict", waiting, joined("\n", detail))
 
 
+def _title(edition: Edition, codes: list[str]) -> str:
+    first = "Primary endpoint" if edition.study.endpoints[codes[0]].role == "primary" else "Main endpoint"
+    return first + " and main harm" * (len(codes) > 1)
+
+
 def _headline(edition: Edition, codes: list[str]) -> Table:
     compared = edition.comparisons[0][1] if edition.comparisons else None
     adjudicated = any(edition.study.endpoints[code].events for code in codes)
@@ -124,7 +129,7 @@ def _headline(edition: Edition, codes: list[str]) -> Table:
             rows.append(Row(cells, indent=1))
     caption = "Best available adds the reports that have no verdict yet. " * adjudicated
     caption += f"Differences are from {compared.label}, in percentage points." if compared else ""
-    return Table("Primary endpoint and main harm" if len(codes) > 1 else "Main endpoint", columns, rows, caption)
+    return Table(_title(edition, codes), columns, rows, caption)
 
 
 def _compact_headline(edition: Edition, codes: list[str]) -> Table:
@@ -142,4 +147,4 @@ def _compact_headline(edition: Edition, codes: list[str]) -> Table:
             cells += [each[0](arm.code)["N"], *(risk_cell(at(arm.code)) for at in each)]
         rows.append(Row(cells))
     caption = "Participants with an event (%). Best available adds the reports that have no verdict yet."
-    return Table("Primary endpoint and main harm", columns, rows, caption)
+    return Table(_title(edition, codes), columns, rows, caption)

@@ -36,11 +36,12 @@ def packet(out, code, kind, cutoff, study_file, *paths):
 @pytest.mark.parametrize(
     ("case", "cutoff", "first_page"),
     [
-        ("tiny", "2025-03-31", ["Placebo 6 2 (33.3%)", "Apixaban 5 1 (20.0%)"]),
+        ("tiny", "2025-03-31", ["Placebo 6 2 (33.3%)", "Apixaban 5 1 (20.0%)", "Longest wait 76 days"]),
         pytest.param("ist", "1999-12-31", ["No aspirin 9,715 909", "Aspirin 9,720 872"], marks=pytest.mark.slow),
     ],
 )
-def test_outcomes_agree_with_the_r_script(shared, tmp_path, case, cutoff, first_page):
+def test_outcomes_agree_with_the_r_script(shared, tmp_path, time_machine, case, cutoff, first_page):
+    time_machine.move_to(f"{cutoff}T15:00Z")
     folder = shared / "cases" / case
     found, pages = packet(tmp_path, case.upper(), "monthly", cutoff, folder / "study.yaml", folder)
     expected = results(folder / "expected.csv")

@@ -155,7 +155,7 @@ def test_more_of_a_good_outcome_favours_the_arm():
 def test_live_tables_hold_the_packets_outcomes():
     cut = random_cut(kind="monthly")
     live = outcome_tables(cut)
-    assert [section.key for section in live.sections] == list(BASES)
+    assert [section.key for section in live.sections] == ["overview", *BASES]
     assert [row for row in live.results if row[0].table == "outcomes"] == [
         row for row in Numbers(cut).rows if row[0].table == "outcomes"
     ]

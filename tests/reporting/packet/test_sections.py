@@ -274,3 +274,15 @@ def test_contradictions_are_listed_and_still_count():
         ["Meets a seriousness criterion but not flagged serious", "sound", "A"],
     ]
     assert Numbers(cut)("components", "MAIN / clot", basis="adjudicated") == 2
+
+
+def test_then_and_now_use_the_endpoints_own_population():
+    endpoint = {"name": "Clot", "role": "primary", "events": ["clot"], "population": "seen"}
+    definition = study(populations={"seen": {"name": "Seen", "contacted": True}}, endpoints={"MAIN": endpoint})
+    cases = [case("a", "1", "clot", 1, "confirmed"), case("b", "2", "clot", 1, "confirmed")]
+    visits = [{"participant": who, "date": on(day), "completed": True} for who, day in (("1", 10), ("2", 60))]
+    earlier = {"previous": [{"kind": "monthly", "cutoff": on(50)}], "previous_cases": cases}
+    numbers = Numbers(
+        cut_of([person("1"), person("2")], definition, kind="monthly", cases=cases, visits=visits, **earlier)
+    )
+    assert [numbers("since_last", f"MAIN / {when}", "records") for when in ("Then", "Now")] == [1, 2]
