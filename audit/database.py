@@ -11,18 +11,36 @@ from django.db import connection
 MIGRATION_LOCK = -1  # Studies' locks are never negative.
 
 
+def _migrations() -> list[tuple[str, str]]:
+    """By their file names, since loading every migration would slow every command."""
+    return [
+        (app.label, path.stem)
+        for app in apps.get_app_configs()
+        for path in sorted(Path(app.path, "migrations").glob("[0-9]*.py"))
+    ]
+
+
 def _up_to_date() -> bool:
-    """Compares file names, since loading every migration would slow every command."""
     if "django_migrations" not in connection.introspection.table_names():
         return False
     with connection.cursor() as cursor:
         cursor.execute("SELECT app, name FROM django_migrations")
-        applied = set(cursor.fetchall())
-    return all(
-        (app.label, path.stem) in applied
-        for app in apps.get_app_configs()
-        for path in Path(app.path, "migrations").glob("[0-9]*.py")
-    )
+        return set(cursor.fetchall()).issuperset(_migrations())
+
+
+def _create_tables() -> None:
+    """Straight from the models, which is forty times faster. So a migration must put no row in an empty database."""
+    from django.db.migrations.recorder import MigrationRecorder
+
+    from audit.triggers import install_triggers
+
+    applied = MigrationRecorder(connection).Migration
+    with connection.schema_editor() as editor:
+        for model in (applied, *apps.get_models()):
+            if model._meta.can_migrate(connection):
+                editor.create_model(model)
+        install_triggers()
+        applied.objects.bulk_create(applied(app=app, name=name) for app, name in _migrations())
 
 
 def ensure_database() -> None:
@@ -34,6 +52,9 @@ def ensure_database() -> None:
             with connection.cursor() as cursor:
                 cursor.execute("SELECT pg_advisory_lock(%s)", [MIGRATION_LOCK])
         try:
-            call_command("migrate", interactive=False, verbosity=0, skip_checks=True)
+            if connection.introspection.table_names():
+                call_command("migrate", interactive=False, verbosity=0, skip_checks=True)
+            else:
+                _create_tables()
         finally:
             connection.close()  # Ends the advisory lock.

@@ -1,6 +1,7 @@
 """The product as its users run it: in processes of its own."""
 
 import os
+import re
 import socket
 import subprocess
 import sys
@@ -9,7 +10,6 @@ import urllib.request
 import uuid
 from contextlib import contextmanager
 from pathlib import Path
-from urllib.parse import urlsplit
 
 import pytest
 
@@ -56,7 +56,7 @@ def empty_database():
     with psycopg.connect(server, autocommit=True) as admin:
         admin.execute(f"CREATE DATABASE {name}")
         try:
-            yield urlsplit(server)._replace(path=f"/{name}").geturl()
+            yield re.sub(r"^(\w+://[^/]*)/[^?]*", rf"\1/{name}", server)
         finally:
             admin.execute(f"DROP DATABASE {name} WITH (FORCE)")
 

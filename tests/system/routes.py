@@ -14,12 +14,16 @@ from trials.roles import IMPLIED
 LITERALS = {
     "file_name": ["open.pdf", "open-results.csv", "closed.pdf", "closed-results.csv"],
     "number": [1],
+    "position": [1],
     "rule": ["partner", "fda_15"],
     "sequence": [1],
     "stamp": ["none"],
     "token": ["not-a-token"],
     "uidb64": ["MQ"],
 }
+
+# Parameters that name a row by another field than its id.
+FIELDS = {"reference": ("review", "reference")}
 
 
 @dataclass(frozen=True)
@@ -41,14 +45,18 @@ class Route:
         return any(held & set(one.roles) and not held & set(one.never) for one in self.rule.detail)
 
     def addresses(self, code, ids, most=2):
-        """`ids(model)` gives the rows to try."""
-        values = LITERALS | {"study": [code]} | {name: ids(model) for name, model in self.models.items()}
+        """`ids(model, field)` gives the rows to try."""
+        values = (
+            LITERALS
+            | {"study": [code]}
+            | {name: ids(model, FIELDS.get(name, ("", "pk"))[1]) for name, model in self.models.items()}
+        )
         chosen = product(*(values[name] for name in self.parameters))
         return [reverse(self.name, kwargs=dict(zip(self.parameters, one, strict=True))) for one in islice(chosen, most)]
 
 
 def model_named(parameter):
-    wanted = parameter.removesuffix("_id").replace("_", "")
+    wanted = FIELDS[parameter][0] if parameter in FIELDS else parameter.removesuffix("_id").replace("_", "")
     found = [model for model in apps.get_models() if model._meta.model_name == wanted]
     assert len(found) == 1, f"Name the parameter '{parameter}' after its model, or give it a value in LITERALS."
     return found[0]

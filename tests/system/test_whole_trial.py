@@ -137,8 +137,8 @@ def holder(study, role):
 
 
 @cache
-def any_ids(model):
-    return list(model.objects.order_by("-pk").values_list("pk", flat=True)[:1])
+def any_ids(model, field):
+    return list(model.objects.order_by("-pk").values_list(field, flat=True)[:1])
 
 
 def test_each_role_is_refused_every_route_that_the_matrix_denies_it(study):

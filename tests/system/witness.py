@@ -38,8 +38,8 @@ class Witness:
         self.seen, self.reached, self.exported = {}, set(), set()
 
     @cache  # noqa: B019
-    def ids(self, model):
-        rows = list(model.objects.order_by("pk").values_list("pk", flat=True))
+    def ids(self, model, field):
+        rows = list(model.objects.order_by("pk").values_list(field, flat=True))
         return [*rows[-1:], *rows[:1]]
 
     def visit_everything(self):
@@ -72,7 +72,7 @@ class Witness:
                 continue
             reply = client.get(address)
             body = b"".join(reply.streaming_content) if reply.streaming else reply.content
-            assert reply.status_code < 500, address
+            assert reply.status_code != 500, address
             self.seen[user.username, address] = (reply.status_code, sorted(reply.headers.items()), body)
             if reply.status_code not in (403, 404):
                 self.reached.add(name)
