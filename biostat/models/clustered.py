@@ -101,4 +101,4 @@ def site_intercepts(events: Floats, matrix: Floats, site: np.ndarray, link: Link
         # What is left to climb, in standard errors.
         if np.linalg.eigvalsh(information).min() <= 0 or not np.sqrt(score @ covariance @ score) < 1e-2:
             raise FitFailed(NOT_CONVERGED)
-    return checked(Fit(best[:-1], covariance[:-1, :-1], extras={"site_sd": abs(float(best[-1]))}), matrix)
+    return checked(Fit(best[:-1], covariance[:-1, :-1], extras={"site_sd": round(abs(float(best[-1])), 6)}), matrix)

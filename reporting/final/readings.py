@@ -17,7 +17,7 @@ def readings_of(records: Records, outcome: Outcome) -> pd.DataFrame:
     """The readings inside the outcome's window, in order: `who`, `visit`, `value`, and from the anchor `day` and
     `time`, which is in days, or in hours from the first reading for an outcome with `hours`.
 
-    Readings before the anchor's day are left out, but for the last of them where an outcome needs a baseline.
+    Readings before the anchor's day are left out, but for the last of them where an outcome in days needs a baseline.
     """
     rows = records.frame("measurements", "taken").dropna(subset=["value", "day"])
     form = outcome.questionnaire
@@ -26,9 +26,9 @@ def readings_of(records: Records, outcome: Outcome) -> pd.DataFrame:
     rows = rows[["who", "visit", "value"]].assign(day=day, time=day + rows["minute"].fillna(0) / 1440)
     rows = rows[rows["day"] <= (np.inf if outcome.days is None else outcome.days)]
     rows = rows.sort_values(["who", "time"], kind="stable")
-    if outcome.take in ("first", "rise", "fall"):
+    if outcome.take in ("first", "rise", "fall") and outcome.hours is None:
         rows = rows[~(rows.groupby("who")["day"].shift(-1) < 0)]
-    elif not outcome.visit:
+    elif outcome.hours is not None or not outcome.visit:
         rows = rows[rows["day"] >= 0]
     if outcome.hours is not None:
         rows = rows.assign(time=(24 * (rows["time"] - rows.groupby("who")["time"].transform("first"))).round(6))

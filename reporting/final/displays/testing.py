@@ -42,6 +42,8 @@ def _condition(edition: Edition, family: Family, met: bool) -> str:
         return "Whether these may be tested would identify the arms, so the tests wait for the database lock."
     if family.only_if == BOUNDARY:
         fact = "An efficacy boundary was crossed" if met else "No efficacy boundary was crossed"
+        if (plan := edition.study.monitoring) and plan.basis != edition.study.analysis.basis:
+            fact += f" on the monitoring plan's {plan.basis.replace('_', ' ')} basis"
     else:
         gate = title_of(edition.study.analysis.analyses[family.only_if])
         fact = f"{gate} {'showed' if met else 'did not show'} a significant benefit"

@@ -46,7 +46,7 @@ def blocks(edition: Edition, code: str, analysis: Analysis, observed: Observed, 
 
     scenarios = {"none": ("None had the outcome", (0, 0)), "expected": ("They fared like their arm", grid.expected)}
     if tipped := grid.nearest_change:
-        scenarios["tipping"] = "The nearest change of conclusion", tipped
+        scenarios["tipping"] = "Nearest to that, with another conclusion", tipped
     rows = []
     for key, (label, cell) in scenarios.items():
         place = place_of(edition, "analysis_tipping", (code, key), observed, pair)

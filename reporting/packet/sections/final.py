@@ -154,6 +154,7 @@ def _headline(edition: Edition, observed: Observed, effects: list[Effect]) -> It
         used = f", by the fallback, {METHODS[effect.attempt.method].title}" if effect.attempt.fell_back else ""
         said.append(say("{}: {}{}.", pair_label(effect.pair), found, used))
     if effects:
-        text = say("{}. {}. {}", observed.name, METHODS[effects[0].analysis.method].title, joined(" ", said))
+        name = observed.name + f" ({observed.basis.replace('_', ' ')})" * (observed.basis != "reported")
+        text = say("{}. {}. {}", name, METHODS[effects[0].analysis.method].title, joined(" ", said))
         failed = any(effect.attempt.failures for effect in effects)
         yield Statement("Primary analysis", text, alert=failed, leads=True)

@@ -43,6 +43,7 @@ def test_a_baseline_is_the_last_reading_before_the_anchor_and_is_no_outcome_itse
     readings = [(0, "Y", -9, 1), (0, "Y", -2, 5), (0, "Y", 4, 8), (0, "Y", 11, 99), (1, "Y", -1, 3)]
     assert values_of({"measurement": "Y", "take": "rise", "days": 10}, 2, readings=readings) == [3, NAN]
     assert values_of({"measurement": "Y", "days": 10}, 2, readings=readings) == [8, NAN]
+    assert values_of({"measurement": "Y", "take": "first", "hours": 6}, 2, readings=readings) == [8, NAN]
 
 
 def test_a_value_is_carried_forward_and_never_back():
@@ -112,6 +113,16 @@ def test_extreme_cases_and_the_share_missing_that_calls_for_them():
     assert differences == pytest.approx([1, (16 - 21) / 4, (24 - 13) / 4])
     assert report.rows("skipped") == {}
     assert "with more than 25.0% of outcomes missing, and 25.0% are." in report.text
+
+
+def test_logarithms_give_a_ratio_of_geometric_means():
+    study = study_with("""
+        outcomes: {X: {name: X, measurement: Y, log: true}}
+        analyses: {a: {method: welch, endpoint: X}}
+    """)
+    readings = [(who, "Y", 1, value) for who, value in enumerate((1, 4, 0, 2, 18))]
+    found = Report(cut_of(study, [{"arm": arm} for arm in "AAABB"], readings=readings)).rows("a")
+    assert (found["N"], found["geometric_mean_ratio"]) == pytest.approx((4, 6 / 2))
 
 
 def test_unknown_endpoints_in_models_and_in_the_tipping_grid():
