@@ -43,11 +43,17 @@ def serve(request: HttpRequest, document: Document, *, by: Actor) -> HttpRespons
     if "text" in asked:
         return JsonResponse({"text": copies.transcript(_page(document, asked["text"])).text})
     if "download" in asked:
-        with transaction.atomic():
-            journal.record(document.participant.study, "documents.copy_downloaded", by=by, subject=document)
-        return FileResponse(files.open_file(copies.file(document)), as_attachment=True, filename="records.pdf")
+        return download(document, by=by)
     picture = copies.picture(document, _page(document, asked.get("page", "1")))
     return HttpResponse(picture.file(), content_type=picture.media_type)
+
+
+def download(document: Document, *, by: Actor) -> FileResponse:
+    if not document.is_released:
+        raise Http404
+    with transaction.atomic():
+        journal.record(document.participant.study, "documents.copy_downloaded", by=by, subject=document)
+    return FileResponse(files.open_file(copies.file(document)), as_attachment=True, filename="records.pdf")
 
 
 def _page(document: Document, number: str) -> ReleasedPage:

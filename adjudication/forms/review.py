@@ -112,6 +112,10 @@ class ReviewForm(DecisionFields):
             for code in firsts
         ]
 
+    def places(self, type_: str) -> tuple[str, dict[str, str]]:
+        """The names of the fields that hold this type's grade, and each of its criteria."""
+        return _name("grade", type_), {key: self._criterion(type_, key) for key in classes.criteria(self.study, type_)}
+
     def given_answers(self) -> dict[str, str]:
         type_ = self.typed("type")
         return {key: self.typed(self._criterion(type_, key)) for key in classes.criteria(self.study, type_)}

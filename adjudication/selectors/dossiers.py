@@ -87,6 +87,10 @@ def checklist(case: Case) -> list[Item]:
     return [Item(key, name, key in kinds, case.waived.get(key, case.unobtainable)) for key, name in wanted.items()]
 
 
+def document_kinds(case: Case) -> dict[str, str]:
+    return {item.key: item.name for item in checklist(case)} | {"other": "Other records"}
+
+
 def gaps(case: Case) -> list[str]:
     """Why the dossier is not yet complete."""
     found = [f"{item.name}: neither released nor marked unobtainable." for item in checklist(case) if not item.settled]

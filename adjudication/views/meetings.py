@@ -23,12 +23,12 @@ from trials.selectors import holders
 from trials.tables import Column, Table, list_page
 
 
-def _meeting(access: Access, meeting_id: int) -> CommitteeMeeting:
+def find_meeting(access: Access, meeting_id: int) -> CommitteeMeeting:
     return get_object_or_404(opinions.meetings(access), pk=meeting_id)
 
 
-def _item(access: Access, meeting_id: int, reading_id: int) -> tuple[CommitteeMeeting, Reading]:
-    meeting = _meeting(access, meeting_id)
+def find_item(access: Access, meeting_id: int, reading_id: int) -> tuple[CommitteeMeeting, Reading]:
+    meeting = find_meeting(access, meeting_id)
     for reading in opinions.agenda(access, meeting):
         if reading.pk == reading_id:
             return meeting, reading
@@ -81,12 +81,12 @@ def plan(request: HttpRequest, access: Access) -> HttpResponse:
 
 @page(permissions.ASSIGN)
 def change(request: HttpRequest, access: Access, committee_meeting_id: int) -> HttpResponse:
-    return _plan(request, access, _meeting(access, committee_meeting_id))
+    return _plan(request, access, find_meeting(access, committee_meeting_id))
 
 
 @page(permissions.ATTEND)
 def meeting_page(request: HttpRequest, access: Access, committee_meeting_id: int) -> HttpResponse:
-    meeting, url = _meeting(access, committee_meeting_id), access.study.url
+    meeting, url = find_meeting(access, committee_meeting_id), access.study.url
     readings = opinions.agenda(access, meeting)
     verdicts = {one.reading_id: one for one in Verdict.objects.filter(reading__in=readings).select_related("signature")}
     buttons = [
@@ -107,7 +107,7 @@ def meeting_page(request: HttpRequest, access: Access, committee_meeting_id: int
 
 @page(permissions.ASSIGN)
 def attendance(request: HttpRequest, access: Access, committee_meeting_id: int) -> HttpResponse:
-    meeting = _meeting(access, committee_meeting_id)
+    meeting = find_meeting(access, committee_meeting_id)
     form = bind(AttendanceForm, request, initial={"version": meeting.version, "present": meeting.present.all()})
     limit(form, "present", meeting.invited.all())
     return act_page(
@@ -122,7 +122,7 @@ def attendance(request: HttpRequest, access: Access, committee_meeting_id: int) 
 
 @page(permissions.ATTEND)
 def item(request: HttpRequest, access: Access, committee_meeting_id: int, reading_id: int) -> HttpResponse:
-    meeting, reading = _item(access, committee_meeting_id, reading_id)
+    meeting, reading = find_item(access, committee_meeting_id, reading_id)
     study, case, form = access.study, reading.case, None
     back = study.url("adjudication:meeting", meeting.pk)
     if access.may(permissions.CHAIR) and (reading.state == Reading.State.MEETING or request.method == "POST"):
@@ -159,12 +159,12 @@ def item(request: HttpRequest, access: Access, committee_meeting_id: int, readin
 def item_document(
     request: HttpRequest, access: Access, committee_meeting_id: int, reading_id: int, position: int
 ) -> HttpResponseBase:
-    return serve_position(request, access, _item(access, committee_meeting_id, reading_id)[1], position)
+    return serve_position(request, access, find_item(access, committee_meeting_id, reading_id)[1], position)
 
 
 @page(permissions.CHAIR)
 def item_query(request: HttpRequest, access: Access, committee_meeting_id: int, reading_id: int) -> HttpResponse:
-    meeting, reading = _item(access, committee_meeting_id, reading_id)
+    meeting, reading = find_item(access, committee_meeting_id, reading_id)
     return act_page(
         request,
         bind(QuestionForm, request),

@@ -101,13 +101,13 @@ def members(request: HttpRequest, access: Access) -> HttpResponse:
     return list_page(Table(request, "Reviewers", list(roster.members.values()), columns, empty))
 
 
-def _member(access: Access, user_id: int) -> User:
+def find_member(access: Access, user_id: int) -> User:
     if user_id != access.user.pk and not access.may(permissions.ASSIGN):
         raise Http404
     return get_object_or_404(holders(access.study, *COMMITTEE), pk=user_id)
 
 
-def _specialties(access: Access) -> list[str]:
+def known_specialties(access: Access) -> list[str]:
     return sorted({name for kind in access.study.definition.event_types.values() for name in kind.specialties})
 
 
@@ -118,7 +118,7 @@ def availability(request: HttpRequest, access: Access) -> HttpResponse:
 
 @page(permissions.ASSIGN, permissions.DECLARE)
 def member(request: HttpRequest, access: Access, user_id: int) -> HttpResponse:
-    user = _member(access, user_id)
+    user = find_member(access, user_id)
     return _member_page(request, access, user, user.name)
 
 
@@ -128,7 +128,7 @@ def _member_page(request: HttpRequest, access: Access, user: User, title: str) -
         "title": title,
         "member": user,
         "specialties": roster.specialties.get(user.pk, ()),
-        "charter_has_specialties": bool(_specialties(access)),
+        "charter_has_specialties": bool(known_specialties(access)),
         "own_sites": study.sites.filter(pk__in=roster.sites[user.pk]),
         "conflicts": Conflict.objects.filter(study=study, user=user)
         .select_related("site", "participant")
@@ -148,10 +148,10 @@ def _back(access: Access, user: User) -> str:
 
 @page(permissions.ASSIGN, permissions.DECLARE)
 def specialties(request: HttpRequest, access: Access, user_id: int) -> HttpResponse:
-    user = _member(access, user_id)
+    user = find_member(access, user_id)
     held = Roster(access.study).specialties.get(user.pk, [])
     form = bind(forms.SpecialtiesForm, request, initial={"specialties": held, "seen": held})
-    offer(form, "specialties", [(name, name.capitalize()) for name in _specialties(access)])
+    offer(form, "specialties", [(name, name.capitalize()) for name in known_specialties(access)])
     return act_page(
         request,
         form,
@@ -164,7 +164,7 @@ def specialties(request: HttpRequest, access: Access, user_id: int) -> HttpRespo
 
 @page(permissions.ASSIGN, permissions.DECLARE)
 def conflict(request: HttpRequest, access: Access, user_id: int) -> HttpResponse:
-    user, form = _member(access, user_id), bind(forms.ConflictForm, request)
+    user, form = find_member(access, user_id), bind(forms.ConflictForm, request)
     limit(form, "site", access.study.sites.all())
     limit(form, "participant", access.study.participants.all())
     return act_page(
@@ -180,7 +180,7 @@ def conflict(request: HttpRequest, access: Access, user_id: int) -> HttpResponse
 
 @page(permissions.ASSIGN, permissions.DECLARE)
 def absence(request: HttpRequest, access: Access, user_id: int) -> HttpResponse:
-    user = _member(access, user_id)
+    user = find_member(access, user_id)
     return act_page(
         request,
         bind(forms.AbsenceForm, request),
@@ -196,6 +196,6 @@ def absence(request: HttpRequest, access: Access, user_id: int) -> HttpResponse:
 @require_POST
 def cancel_absence(request: HttpRequest, access: Access, absence_id: int) -> HttpResponse:
     row = get_object_or_404(Absence, study=access.study, pk=absence_id)
-    user = _member(access, row.user_id)
+    user = find_member(access, row.user_id)
     reviewers.cancel_absence(absence=row, by=access.user)
     return redirect(_back(access, user))

@@ -31,9 +31,8 @@ def upload(request: HttpRequest, access: Access, case_id: int) -> HttpResponse:
     case = find_case(access, case_id, permissions.GATHER_RECORDS)
     records.check_takes_documents(case)
     checklist, back = dossiers.checklist(case), case.get_absolute_url()
-    kinds = {item.key: item.name for item in checklist} | {"other": "Other records"}
     wanted = next((item.key for item in checklist if not item.settled), "other")
-    form = bind(UploadForm, request, kinds=kinds.items(), initial={"kind": wanted})
+    form = bind(UploadForm, request, kinds=dossiers.document_kinds(case).items(), initial={"kind": wanted})
     if form.is_valid() and (document := form.save(participant=case.participant, by=access.user)):
         records.attach_document(case=case, document=document, by=access.user)
         if access.may(SEE_ORIGINALS):

@@ -23,7 +23,7 @@ from trials.tables import Column, Table, list_page
 from trials.tags import badge, due
 
 
-def _own(access: Access, reference: str) -> Review:
+def find_review(access: Access, reference: str) -> Review:
     review = get_object_or_404(reviews.own_reviews(access), reference=reference)
     review.reading.case.study = access.study
     return review
@@ -66,7 +66,7 @@ def _next(access: Access) -> str | None:
 
 @page(permissions.REVIEW)
 def review_page(request: HttpRequest, access: Access, reference: str) -> HttpResponse:
-    review, study = _own(access, reference), access.study
+    review, study = find_review(access, reference), access.study
     reading, case = review.reading, review.reading.case
     initial = {"type": case.working_type, "onset": case.reported_onset} | review.draft
     initial |= {"edition": reading.edition, "version": review.draft_version, "tab": uuid4().hex}
@@ -109,7 +109,7 @@ def review_page(request: HttpRequest, access: Access, reference: str) -> HttpRes
 @page(permissions.REVIEW)
 @require_POST
 def draft(request: HttpRequest, access: Access, reference: str) -> HttpResponse:
-    review = _own(access, reference)
+    review = find_review(access, reference)
     # The form is never validated here, so a draft may be incomplete and no password is tried.
     form = bind(ReviewForm, request, study=access.study.definition)
     version, tab = form.typed("version"), form.typed("tab")
@@ -124,7 +124,7 @@ def draft(request: HttpRequest, access: Access, reference: str) -> HttpResponse:
 
 @page(permissions.REVIEW)
 def review_document(request: HttpRequest, access: Access, reference: str, position: int) -> HttpResponseBase:
-    review = _own(access, reference)
+    review = find_review(access, reference)
     if not reviews.is_open(access, review):
         raise Http404
     return serve_position(request, access, review.reading, position)
@@ -132,7 +132,7 @@ def review_document(request: HttpRequest, access: Access, reference: str, positi
 
 @page(permissions.REVIEW)
 def query(request: HttpRequest, access: Access, reference: str) -> HttpResponse:
-    review = _own(access, reference)
+    review = find_review(access, reference)
     return act_page(
         request,
         bind(QuestionForm, request),
@@ -146,7 +146,7 @@ def query(request: HttpRequest, access: Access, reference: str) -> HttpResponse:
 
 @page(permissions.REVIEW)
 def recuse(request: HttpRequest, access: Access, reference: str) -> HttpResponse:
-    review = _own(access, reference)
+    review = find_review(access, reference)
 
     def act(form: ReasonForm) -> str:
         actions.recuse(review=review, by=access.user, **form.cleaned_data)

@@ -14,6 +14,7 @@ from adjudication.models import Case, Reading
 from adjudication.selectors import cases, dossiers
 from adjudication.selectors.reviews import reading_documents
 from documents import viewer
+from documents.models import Document
 from trials.access import Access
 from trials.forms import F, form_page
 from trials.roles import Permission
@@ -56,7 +57,11 @@ def reading_dossier(reading: Reading, address: Callable[[int], str]) -> list[dic
     return viewer.dossier((one, address(place)) for place, one in enumerate(reading_documents(reading), 1))
 
 
-def serve_position(request: HttpRequest, access: Access, reading: Reading, position: int) -> HttpResponseBase:
+def document_at(reading: Reading, position: int) -> Document:
     if not 1 <= position <= len(reading.dossier):
         raise Http404
-    return viewer.serve(request, reading_documents(reading)[position - 1], by=access.user)
+    return reading_documents(reading)[position - 1]
+
+
+def serve_position(request: HttpRequest, access: Access, reading: Reading, position: int) -> HttpResponseBase:
+    return viewer.serve(request, document_at(reading, position), by=access.user)

@@ -31,7 +31,11 @@ def original(request: HttpRequest, access: Access, document_id: int) -> HttpResp
     if document.state != Document.State.PROPOSED:
         raise Http404
     note_sitting(request, access, document)
-    if "preview" not in request.GET:
+    return page_picture(document, number, preview="preview" in request.GET)
+
+
+def page_picture(document: Document, number: int, *, preview: bool) -> HttpResponse:
+    if not preview:
         content, media_type = originals.picture(document, number)
         return HttpResponse(content, content_type=media_type)
     from documents.engine import release

@@ -146,13 +146,13 @@ def load_page(request: HttpRequest, access: Access, load_id: str) -> HttpRespons
     return render(request, "exchange/load.html", context | tables)
 
 
-def _own(access: Access, load_id: str) -> Load:
+def own_load(access: Access, load_id: str) -> Load:
     return get_object_or_404(access.study.loads, pk=load_id, user=access.user, source=Load.Source.PAGE)
 
 
 @page(permissions.IMPORT)
 def options(request: HttpRequest, access: Access, load_id: str) -> HttpResponse:
-    load = _own(access, load_id)
+    load = own_load(access, load_id)
 
     def act(form: OptionsForm) -> str:
         imports.check_again(load=load, by=access.user, **form.cleaned_data)
@@ -164,7 +164,7 @@ def options(request: HttpRequest, access: Access, load_id: str) -> HttpResponse:
 
 @page(permissions.IMPORT)
 def columns(request: HttpRequest, access: Access, load_id: str) -> HttpResponse:
-    load = _own(access, load_id)
+    load = own_load(access, load_id)
     outlines = {outline["name"]: outline for outline in report_of(load).get("files", [])}
     outline = outlines.get(request.GET.get("file", next(iter(outlines), "")))
     if outline is None:
@@ -198,7 +198,7 @@ def columns(request: HttpRequest, access: Access, load_id: str) -> HttpResponse:
 
 @page(permissions.IMPORT)
 def decide(request: HttpRequest, access: Access, load_id: str) -> HttpResponse:
-    load = _own(access, load_id)
+    load = own_load(access, load_id)
     if request.method == "POST":
         action = imports.discard if "discard" in request.POST else imports.confirm
         try:

@@ -59,13 +59,13 @@ def annual(request: HttpRequest, access: Access) -> HttpResponse:
         return render(request, "safety/annual.html", context)
     listing = select_listing(access.study, by=access.user, **form.cleaned_data)
     if request.GET.get("format") == "pdf":
-        return _pdf(access, listing)
+        return listing_pdf(access, listing)
     totals, lines = _summary_table(request, listing), _line_table(request, listing)
     context |= {"tables": [totals, lines], "listing": listing}
     return totals.download() or lines.download() or render(request, "safety/annual.html", context)
 
 
-def _pdf(access: Access, listing: Listing) -> HttpResponse:
+def listing_pdf(access: Access, listing: Listing) -> HttpResponse:
     from safety.reports.annual import annual_listing  # Loads ReportLab.
 
     content, after = annual_listing(listing), {"start": listing.start, "end": listing.end}

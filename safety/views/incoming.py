@@ -77,8 +77,11 @@ def report(request: HttpRequest, access: Access, incoming_report_id: int) -> Htt
 
 @page(permissions.VIEW_INCOMING)
 def attachment(request: HttpRequest, access: Access, incoming_report_id: int) -> HttpResponse:
-    shown = _report(access, incoming_report_id)
-    file, name = (shown.proof, shown.proof_name) if "proof" in request.GET else (shown.file, shown.file_name)
+    return attached_file(access, _report(access, incoming_report_id), proof="proof" in request.GET)
+
+
+def attached_file(access: Access, shown: IncomingReport, *, proof: bool) -> HttpResponse:
+    file, name = (shown.proof, shown.proof_name) if proof else (shown.file, shown.file_name)
     # One that was struck out may be the wrong study's, or may reveal a treatment.
     if file is None or shown.struck_out:
         raise Http404

@@ -57,7 +57,7 @@ def routed(view: Callable[..., HttpResponse], *, desk: bool, blinded: Permission
     return on_one_side
 
 
-def _handed_out(access: Access, folder: Folder, content: bytes, name: str) -> HttpResponse:
+def handed_out(access: Access, folder: Folder, content: bytes, name: str) -> HttpResponse:
     with transaction.atomic():
         told = {"subject": folder.case, "after": {"file": name}, "closed": access.unblinded}
         journal.record(access.study, "safety.report_downloaded", by=access.user, **told)  # type: ignore[arg-type]
@@ -75,7 +75,7 @@ def prepare(request: HttpRequest, side: Side, rule: str) -> HttpResponse:
     report = folder.report(rule, arm_name=arm.name if arm else "", draft=True)
     if "preview" in request.GET:
         content = formats.render(report, chosen, folder.cover(rule))
-        return _handed_out(side.access, folder, content, formats.file_name(report, chosen))
+        return handed_out(side.access, folder, content, formats.file_name(report, chosen))
     obstacle, gaps = mailing.obstacle(recipient), formats.gaps(report, chosen)
     options = {"unblinded": bool(arm), "mail_to": () if obstacle else recipient.email}
 
@@ -161,7 +161,7 @@ def submission_page(request: HttpRequest, side: Side, submission_id: UUID) -> Ht
     if which := request.GET.get("file"):
         if which not in submission.files:
             raise Http404
-        return _handed_out(access, folder, folder.read(submission.files[which]), submission.files[which]["name"])
+        return handed_out(access, folder, folder.read(submission.files[which]), submission.files[which]["name"])
     recipient, steps = folder.recipient(submission.rule), []
     if folder.closed or access.may(permissions.SEND_REPORTS):
         mailable = submission.state in (Submission.State.SIGNED, Submission.State.FAILED)
@@ -246,4 +246,4 @@ def letters(request: HttpRequest, access: Access) -> HttpResponse:
 def letter(request: HttpRequest, access: Access, submission_id: UUID) -> HttpResponse:
     submission = get_object_or_404(cases.letters(access), pk=submission_id)
     folder, kept = Folder(submission.case), submission.files["report"]
-    return _handed_out(access, folder, folder.read(kept), kept["name"])
+    return handed_out(access, folder, folder.read(kept), kept["name"])

@@ -28,12 +28,12 @@ from trials.routes import page
 TEMPLATE = "safety/case_form.html"
 
 
-def _sections(access: Access) -> list[layout.Section]:
+def sections_for(access: Access) -> list[layout.Section]:
     sponsor = [layout.FOLDED_ASSESSMENT] if access.may(permissions.ASSESS) else []
     return [layout.EVENT, layout.COURSE, *layout.DETAILS, *sponsor]
 
 
-def _receipt(access: Access) -> dict[str, forms.Field]:
+def receipt_field(access: Access) -> dict[str, forms.Field]:
     """A site's report is received by being filed. Anyone else may have had the news earlier."""
     if access.sites(permissions.FILE_CASES) is not None:
         return {}
@@ -85,11 +85,11 @@ def file_case(request: HttpRequest, access: Access) -> HttpResponse:
     if alert:
         initial |= {"participant": alert.participant.code, "kind": "liver_injury", "onset": str(alert.day)}
         initial |= {"term": "Possible drug-induced liver injury", "tests": alert.values, "received": alert.raised}
-    extra = _receipt(access) | {
+    extra = receipt_field(access) | {
         "participant": ParticipantField(access.participants(permissions.FILE_CASES), label="Participant's number"),
         "separate": forms.BooleanField(required=False, label="This is a separate event: file it as a new case"),
     }
-    options = {"sections": _sections(access), "without": ("diagnosis", "stabilized"), "extra": extra}
+    options = {"sections": sections_for(access), "without": ("diagnosis", "stabilized"), "extra": extra}
     form = bind(CaseForm, request, study=access.study.definition, initial=initial, meaning=actions.MEANING, **options)
     form.is_valid()
     answers = getattr(form, "cleaned_data", {})
@@ -169,7 +169,7 @@ def _version_page(
 def follow_up(request: HttpRequest, access: Access, safety_case_id: int) -> HttpResponse:
     case = cases.case(access, safety_case_id)
     words = {"title": f"Follow up {case.code}", "lead": "Change what is new. Signing may start follow-up reports."}
-    shape = {"sections": _sections(access), "without": ("term", "kind"), "extra": _receipt(access)}
+    shape = {"sections": sections_for(access), "without": ("term", "kind"), "extra": receipt_field(access)}
     return _version_page(request, access, case, page=words, **shape)  # type: ignore[arg-type]
 
 
@@ -178,7 +178,7 @@ def assess(request: HttpRequest, access: Access, safety_case_id: int) -> HttpRes
     case = cases.case(access, safety_case_id)
     words = {"title": f"Assess {case.code}", "lead": "A downgrade cancels no report: close each one, with a reason."}
     sections = [layout.ASSESSMENT, layout.Section("Narrative", ("narrative",))]
-    return _version_page(request, access, case, page=words, sections=sections, extra=_receipt(access))
+    return _version_page(request, access, case, page=words, sections=sections, extra=receipt_field(access))
 
 
 @page(permissions.FILE_CASES)
@@ -189,7 +189,7 @@ def correct(request: HttpRequest, access: Access, safety_case_id: int) -> HttpRe
     if access.may(permissions.MANAGE_CASES):
         advice = "Only if the time at which the latest news was received is wrong. It moves that news's deadlines."
         extra["received"] = MomentField(required=False, help_text=advice)
-    return _version_page(request, access, case, correction=True, page=words, sections=_sections(access), extra=extra)
+    return _version_page(request, access, case, correction=True, page=words, sections=sections_for(access), extra=extra)
 
 
 @page(permissions.MANAGE_CASES)

@@ -13,8 +13,12 @@ from trials.api.inputs import LARGEST
 from trials.api.shapes import hint_at
 from trials.forms import DayField, MomentField
 
-_LOOKUPS = {"gte": "This or later", "lte": "This or earlier", "gt": "Above this", "icontains": "Holds this text"}
-_LOOKUPS["isnull"] = ""
+BY_PARTICIPANT = {
+    "participant": "participant__code",
+    "participant_id": "participant",
+    "site": "participant__site__code",
+}
+_LOOKUPS = {"gte": "This or later", "lte": "This or earlier", "gt": "Above this", "icontains": "Holds this text", "isnull": ""}
 _FIELDS: dict[Any, Any] = {
     bool: partial(
         forms.TypedChoiceField, choices={"true": "", "false": ""}, coerce=lambda word: word == "true", empty_value=None

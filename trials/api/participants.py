@@ -6,7 +6,8 @@ from django.db.models import QuerySet
 from trials import permissions as can
 from trials.actions import participants as actions
 from trials.api.calls import Call
-from trials.api.inputs import Structure
+from trials.api.inputs import Structure, seen_field
+from trials.api.listing import BY_PARTICIPANT
 from trials.api.routing import Router
 from trials.api.shapes import shape
 from trials.forms import ReasonField
@@ -23,11 +24,6 @@ PARTICIPANT = shape(
     baseline=dict[str, str],
     seen="state",
 )
-BY_PARTICIPANT = {
-    "participant": "participant__code",
-    "participant_id": "participant",
-    "site": "participant__site__code",
-}
 _BASELINE = Structure(dict[str, str], help_text="Values by the codes of the study's variables, as text.")
 
 
@@ -84,7 +80,7 @@ def participant(call: Call, participant_id: int) -> Participant:
     "participants/<int:participant_id>/correct",
     can.EDIT_PARTICIPANTS,
     takes=ParticipantForm,
-    also=_facts(FACTS) | {"reason": ReasonField(), "seen": forms.CharField(widget=forms.HiddenInput, required=False)},
+    also=_facts(FACTS) | {"reason": ReasonField(), "seen": seen_field(forms.CharField, "`seen`")},
     gives=PARTICIPANT,
 )
 def correct_participant(call: Call, participant_id: int) -> Participant:
