@@ -24,7 +24,7 @@ class Scheduler(beat.Scheduler):
         super().apply_entry(entry, producer)
 
 
-app = Celery("trialwarden", include=["audit.tasks"])
+app = Celery("trialwarden", include=["audit.tasks", "exchange.tasks"])
 app.conf.update(
     beat_schedule={"tick": {"task": "audit.tick", "schedule": TICK_SECONDS, "options": {"expires": 5 * TICK_SECONDS}}},
     beat_scheduler="config.celery:Scheduler",

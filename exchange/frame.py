@@ -5,7 +5,10 @@ from exchange.models import Load
 from trials.access import Access
 from trials.navigation import ITEMS_SHOWN, Link, WorkItem, Worklist
 
-LINKS = [Link("Data", "Imports", "exchange:loads", permissions.VIEW_IMPORTS)]
+LINKS = [
+    Link("Study", "Webhooks", "exchange:webhooks", permissions.VIEW_WEBHOOKS),
+    Link("Data", "Imports", "exchange:loads", permissions.VIEW_IMPORTS),
+]
 
 
 def worklists(access: Access) -> Iterator[Worklist]:

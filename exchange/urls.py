@@ -1,6 +1,7 @@
 from django.urls import path
 
 from exchange.views import imports, missing
+from exchange.webhooks import views as webhooks
 
 app_name = "exchange"
 urlpatterns = [
@@ -14,4 +15,9 @@ urlpatterns = [
     path("imports/redcap/pull/", imports.pull_now, name="pull"),
     path("imports/missing/", missing.missing, name="missing"),
     path("imports/missing/remove/", missing.remove, name="remove"),
+    path("webhooks/", webhooks.webhooks, name="webhooks"),
+    path("webhooks/new/", webhooks.add, name="add_webhook"),
+    path("webhooks/<int:webhook_id>/", webhooks.webhook, name="webhook"),
+    path("webhooks/<int:webhook_id>/change/", webhooks.change, name="change_webhook"),
+    path("webhooks/<int:webhook_id>/secret/", webhooks.renew, name="renew_webhook"),
 ]

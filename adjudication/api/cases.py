@@ -36,11 +36,13 @@ SOURCE = shape("SourceChange", Case, source=dict[str, Any] | None, seen=(str, la
 FILTERS = {"code": "code", "stage": "stage", "type": "working_type", "moved_since": "stage_since__gte"}
 
 
-@api.get("cases", can.VIEW_CASES, gives=list[CASE], filters=BY_PARTICIPANT | FILTERS | {"source_changed": "source_changed"})
+@api.get(
+    "cases", can.VIEW_CASES, gives=list[CASE], filters=BY_PARTICIPANT | FILTERS | {"source_changed": "source_changed"}
+)
 def cases(call: Call) -> QuerySet[Case]:
     """The suspected events.
 
-    `decision` is null for those who may not see verdicts. A case is withheld from whoever has yet to sign a review of it.
+    `decision` is null unless you may see verdicts. A case is withheld from whoever has yet to sign a review of it.
     """
     return selectors.visible_cases(call.access).select_related("participant__site").order_by("pk")
 
@@ -118,7 +120,9 @@ def _with_reason(step: str, action: Callable[..., None], summary: str) -> None:
     api.post(f"{ONE}/{step}", can.ORGANIZE, name=f"{step}_case", about=summary, takes=ReasonForm, gives=CASE)(act)
 
 
-_with_reason("reopen", actions.reopen_case, "Send a case back for records. Any verdict counts until a new one is signed.")
+_with_reason(
+    "reopen", actions.reopen_case, "Send a case back for records. Any verdict counts until a new one is signed."
+)
 _with_reason("void", actions.void_case, "Mark a case as entered in error. It is kept, and counts nowhere.")
 _with_reason("restore", actions.restore_case, "Undo a merge, or a mark of error.")
 

@@ -123,7 +123,10 @@ def set_specialties(call: Call, user_id: int) -> dict[str, Any]:
 
 
 @api.post(
-    f"{ONE}/conflicts", *EITHER, takes=forms.ConflictForm, also={"site": fields.CharField(label="Its code", required=False)}
+    f"{ONE}/conflicts",
+    *EITHER,
+    takes=forms.ConflictForm,
+    also={"site": fields.CharField(label="Its code", required=False)},
 )
 def declare_conflict(call: Call, user_id: int) -> None:
     """Declare a conflict with a site or a participant, for the rest of the study."""

@@ -118,7 +118,10 @@ def record_deviation(call: Call, participant_id: int) -> Deviation:
 
 
 @api.get(
-    "escalations", can.VIEW_CONTACTS, gives=list[ESCALATION], filters=BY_PARTICIPANT | {"waiting": "assessed_at__isnull"}
+    "escalations",
+    can.VIEW_CONTACTS,
+    gives=list[ESCALATION],
+    filters=BY_PARTICIPANT | {"waiting": "assessed_at__isnull"},
 )
 def escalations(call: Call) -> QuerySet[Escalation]:
     """Unplanned care that was put before a pharmacist, newest first."""

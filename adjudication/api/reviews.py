@@ -1,6 +1,5 @@
 """A reviewer's own work. Nothing here holds an id, a case's number or another's opinion, or could tell a re-read."""
 
-from datetime import date
 from typing import Annotated, Any, Literal
 from uuid import uuid4
 
@@ -41,7 +40,9 @@ PARTS = {
 }
 ASSESSMENT = PARTS | {"tab": None, "version": None}
 
-EVENT_TYPE = shape("EventType", None, code=str, name=str, definition=str, criteria=dict[str, str], grades=dict[str, str])
+EVENT_TYPE = shape(
+    "EventType", None, code=str, name=str, definition=str, criteria=dict[str, str], grades=dict[str, str]
+)
 SUMMARY = shape(
     "ReviewSummary",
     Review,
@@ -184,7 +185,13 @@ def save_draft(call: Call, reference: str) -> dict[str, Any]:
 
 
 @api.post(
-    f"{ONE}/sign", can.REVIEW, takes=ReviewForm, also=ASSESSMENT, needs=("edition",), signs=actions.MEANING, gives=OPINION
+    f"{ONE}/sign",
+    can.REVIEW,
+    takes=ReviewForm,
+    also=ASSESSMENT,
+    needs=("edition",),
+    signs=actions.MEANING,
+    gives=OPINION,
 )
 def sign_review(call: Call, reference: str) -> Review:
     """Sign your assessment. What is left out is taken from your draft, or else from the report."""

@@ -55,7 +55,9 @@ def add_webhook(*, study: Study, url: str, events: Collection[str], by: Actor) -
 
 
 @transaction.atomic
-def change_webhook(*, webhook: Webhook, url: str, events: Collection[str], active: bool, by: Actor, reason: str) -> None:
+def change_webhook(
+    *, webhook: Webhook, url: str, events: Collection[str], active: bool, by: Actor, reason: str
+) -> None:
     """Nothing is queued while it is off. What was waiting goes once it is on again."""
     _open(webhook, by)
     if active:

@@ -43,7 +43,9 @@ def collect(webhook: Webhook) -> None:
         wanted = Q(name__in=webhook.events) | Q(name=TEST, subject=reference(webhook))
         entries = Entry.objects.filter(wanted, study=study.code, closed=False, sequence__gt=webhook.read_through)
         now = timezone.now()
-        messages = [WebhookMessage(webhook=webhook, entry_id=pk, due_at=now) for pk in entries.values_list("pk", flat=True)]
+        messages = [
+            WebhookMessage(webhook=webhook, entry_id=pk, due_at=now) for pk in entries.values_list("pk", flat=True)
+        ]
         WebhookMessage.objects.bulk_create(messages, batch_size=2000)
     webhook.read_through = length
     webhook.save(update_fields=["read_through"])
@@ -84,7 +86,9 @@ def _post(webhook: Webhook, message: WebhookMessage) -> tuple[int | None, str]:
         "User-Agent": "Trialwarden",
         "Webhook-Id": identity,
         "Webhook-Timestamp": str(now),
-        "Webhook-Signature": signature(sealing.unseal(webhook.sealed_secret, webhook.sealing_context), identity, now, body),
+        "Webhook-Signature": signature(
+            sealing.unseal(webhook.sealed_secret, webhook.sealing_context), identity, now, body
+        ),
     }
     try:
         # Streamed and never read, so that an endless answer costs nothing.

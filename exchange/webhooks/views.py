@@ -61,7 +61,9 @@ def webhooks(request: HttpRequest, access: Access) -> HttpResponse:
         Column("Events", lambda row: len(row.events), number=True),
         *(Column(state.label, state.value, number=True) for state in State),
     ]
-    empty = "None yet." + " The operator must first allow an address, in TRIALWARDEN_OUTBOUND." * (not settings.OUTBOUND_ORIGINS)
+    empty = "None yet." + " The operator must first allow an address, in TRIALWARDEN_OUTBOUND." * (
+        not settings.OUTBOUND_ORIGINS
+    )
     return list_page(
         Table(request, "Webhooks", access.study.webhooks.annotate(**counts).order_by("pk"), columns, empty),
         lead="A webhook tells another system that something happened. A message holds ids only: no health data, and "
@@ -90,7 +92,9 @@ def webhook(request: HttpRequest, access: Access, webhook_id: int) -> HttpRespon
             actions.send_test(webhook=shown, by=access.user)
             messages.success(request, "A test message is on its way. Reload this page in a few seconds.")
         else:
-            messages.success(request, f"Messages to be tried again: {actions.send_again(webhook=shown, by=access.user)}.")
+            messages.success(
+                request, f"Messages to be tried again: {actions.send_again(webhook=shown, by=access.user)}."
+            )
         return redirect(shown)
     columns = [
         Column("Event", "entry.name"),
@@ -100,7 +104,10 @@ def webhook(request: HttpRequest, access: Access, webhook_id: int) -> HttpRespon
         Column("Tries", "attempts", number=True),
         Column("Last tried", "tried_at"),
         Column("Outcome", "outcome"),
-        Column("Next try", lambda row: max(row.due_at, shown.due_at) if shown.active and row.state == State.WAITING else None),
+        Column(
+            "Next try",
+            lambda row: max(row.due_at, shown.due_at) if shown.active and row.state == State.WAITING else None,
+        ),
     ]
     log = shown.messages.select_related("entry").defer("entry__body").order_by("-entry")
     return list_page(
@@ -121,7 +128,9 @@ def change(request: HttpRequest, access: Access, webhook_id: int) -> HttpRespons
         actions.change_webhook(webhook=shown, by=access.user, **form.cleaned_data)
         return shown.get_absolute_url()
 
-    form = bind(WebhookChangeForm, request, initial={name: getattr(shown, name) for name in ("url", "events", "active")})
+    form = bind(
+        WebhookChangeForm, request, initial={name: getattr(shown, name) for name in ("url", "events", "active")}
+    )
     return form_page(request, form, act, title="Change the webhook", done="Saved.", cancel=shown.get_absolute_url())
 
 
@@ -131,5 +140,10 @@ def renew(request: HttpRequest, access: Access, webhook_id: int) -> HttpResponse
     if request.method == "POST":
         return _secret_page(request, shown, actions.renew_secret(webhook=shown, by=access.user))
     lead = "The old secret ends at once. Messages that the receiver refuses meanwhile are tried again."
-    context = {"title": "Renew the secret", "lead": lead, "submit": "Make a new secret", "cancel": shown.get_absolute_url()}
+    context = {
+        "title": "Renew the secret",
+        "lead": lead,
+        "submit": "Make a new secret",
+        "cancel": shown.get_absolute_url(),
+    }
     return render(request, "trials/form.html", context | {"form": forms.Form()})

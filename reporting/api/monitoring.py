@@ -93,7 +93,10 @@ def monitoring_alerts(call: Call) -> list[selectors.Alert]:
 
 
 @api.post(
-    "monitoring-alerts/note", can.NOTE_ALERT, takes=AlertNoteForm, also={"alert": forms.IntegerField(label="Its number")}
+    "monitoring-alerts/note",
+    can.NOTE_ALERT,
+    takes=AlertNoteForm,
+    also={"alert": forms.IntegerField(label="Its number")},
 )
 def note_alert(call: Call) -> None:
     """Say what is being done about an alert."""

@@ -112,5 +112,7 @@ def live_outcomes(call: Call) -> list[dict[str, Any]]:
     from reporting.selectors.records import gather
 
     wanted, frames = call.given(), frames_needed(call.study.definition)
-    results = outcome_tables(gather(call.study, only=frames, arms_for="Live outcomes, by the API", by=call.user)).results
+    results = outcome_tables(
+        gather(call.study, only=frames, arms_for="Live outcomes, by the API", by=call.user)
+    ).results
     return _matching((key._asdict() | {"value": value} for key, value in results), wanted)

@@ -94,14 +94,18 @@ def documented(names: Sequence[str]) -> dict[str, forms.Field]:
     fields = {name: fact_field(name, ANY_STUDY) for name in names if name in Facts.model_fields}
     for name in fields.keys() & {"criteria", "investigator_causality", "sponsor_causality"}:
         field: Any = fields[name]
-        field.help_text = f"Unless the study file says otherwise: {', '.join(code for code, _ in field.choices if code)}."
+        field.help_text = (
+            f"Unless the study file says otherwise: {', '.join(code for code, _ in field.choices if code)}."
+        )
         field.choices = []
     return fields
 
 
 def _shown(sections: Sequence[layout.Section], without: Sequence[str] = ()) -> dict[str, forms.Field]:
     return documented([name for section in sections for name in section.names if name not in without]) | {
-        "coding": forms.CharField(label="A MedDRA lowest-level term or its code, once MedDRA is loaded", required=False),
+        "coding": forms.CharField(
+            label="A MedDRA lowest-level term or its code, once MedDRA is loaded", required=False
+        ),
         "received": MomentField(label="When the sponsor's side first had the news. Not for site staff", required=False),
         "seen": seen_field(forms.IntegerField, "`versions_made`"),
     }
@@ -113,7 +117,9 @@ def _faults_by_fact() -> Iterator[None]:
         yield
     except actions.Contradictory as refusal:
         facts = {one.fact for one in refusal.found}
-        raise Invalid({fact: [one.message for one in refusal.found if one.fact == fact] for fact in sorted(facts)}) from None
+        raise Invalid(
+            {fact: [one.message for one in refusal.found if one.fact == fact] for fact in sorted(facts)}
+        ) from None
 
 
 @api.get(

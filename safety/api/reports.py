@@ -222,13 +222,22 @@ def route_sending(router: Router, case: str, *, desk: bool) -> None:
 
     get, prepare = partial(declare, router.get, reads), partial(declare, router.get, sends)
     post = partial(declare, router.post, sends, gives=SUBMISSION)
-    signing = {"seen": seen_field(forms.IntegerField, "`versions_made`")} | dict.fromkeys(() if desk else ("dose", "lot"))
+    signing = {"seen": seen_field(forms.IntegerField, "`versions_made`")} | dict.fromkeys(
+        () if desk else ("dose", "lot")
+    )
     signing["mail"] = forms.BooleanField(label="Also mail it to its recipient", required=False)
     sent = {"signs": submissions.ATTESTING}
     prepare(f"{case}/report-gaps", side.report_gaps, takes=FormatForm, gives=DRAFT)
     prepare(f"{case}/report-preview", side.preview_report, takes=FormatForm, gives=FILE)
     get(f"{case}/submissions", side.submissions, gives=list[SUBMISSION])
-    post(f"{case}/submissions", side.sign_report, takes=SigningForm, also=signing, signs=submissions.APPROVING, creates=True)
+    post(
+        f"{case}/submissions",
+        side.sign_report,
+        takes=SigningForm,
+        also=signing,
+        signs=submissions.APPROVING,
+        creates=True,
+    )
     post(f"{case}/sent-elsewhere", side.record_sent_elsewhere, takes=SentElsewhereForm, creates=True, **sent)
     post(f"{case}/close", side.close_deadline, takes=ClosingForm, gives=None)
     get(one, side.submission, gives=SUBMISSION)

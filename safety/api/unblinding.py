@@ -30,8 +30,12 @@ def _particulars(row: EmergencyUnblinding, access: Access) -> EmergencyUnblindin
 
 
 UNBLINDED = shape("Unblinded", None, arm=str, reason=str, signature=SIGNATURE)
-DESK_CASE = shape("DeskCase", None, case=SUMMARY, unblinding=UNBLINDED | None, placebo=bool | None, deadlines=list[DEADLINE])
-PARTICULARS = shape("UnblindingParticulars", EmergencyUnblinding, "participant_id reason", participant="participant.code")
+DESK_CASE = shape(
+    "DeskCase", None, case=SUMMARY, unblinding=UNBLINDED | None, placebo=bool | None, deadlines=list[DEADLINE]
+)
+PARTICULARS = shape(
+    "UnblindingParticulars", EmergencyUnblinding, "participant_id reason", participant="participant.code"
+)
 EMERGENCY = shape(
     "EmergencyUnblinding",
     EmergencyUnblinding,

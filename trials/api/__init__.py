@@ -7,7 +7,7 @@ An endpoint finds its rows with a selector, checks its input with the page's for
 
     @api.post("cases/<int:case_id>/reopen", can.ORGANIZE, takes=ReasonForm, gives=CASE)
     def reopen_case(call: Call, case_id: int) -> Case:
-        '''The first line is its summary in the reference.'''
+        '''The first sentence is its summary in the reference.'''
         case = find_case(call.access, case_id)
         actions.reopen_case(case=case, by=call.user, **call.given())
         return case

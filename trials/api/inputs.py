@@ -65,7 +65,9 @@ class Structure(forms.Field):
 
 def seen_field(field_class: type[forms.Field], what: str) -> forms.Field:
     """For the reference: a page's guard against overriding an unseen change, which a program may leave out."""
-    return field_class(label=f"The record's {what} as you last read it. If that has changed, nothing is done", required=False)
+    return field_class(
+        label=f"The record's {what} as you last read it. If that has changed, nothing is done", required=False
+    )
 
 
 def _choices(field: forms.Field) -> list[str]:

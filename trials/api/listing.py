@@ -18,7 +18,13 @@ BY_PARTICIPANT = {
     "participant_id": "participant",
     "site": "participant__site__code",
 }
-_LOOKUPS = {"gte": "This or later", "lte": "This or earlier", "gt": "Above this", "icontains": "Holds this text", "isnull": ""}
+_LOOKUPS = {
+    "gte": "This or later",
+    "lte": "This or earlier",
+    "gt": "Above this",
+    "icontains": "Holds this text",
+    "isnull": "",
+}
 _FIELDS: dict[Any, Any] = {
     bool: partial(
         forms.TypedChoiceField, choices={"true": "", "false": ""}, coerce=lambda word: word == "true", empty_value=None

@@ -94,9 +94,8 @@ def _records(route: str, model: Any, names: str, summary: str, **filters: str) -
     def rows(call: Call) -> QuerySet[Any]:
         return call.access.scope(model.objects.select_related("participant"), can.VIEW_RECORDS).order_by("pk")
 
-    rows.__doc__ = summary
     row = shape(model.__name__, model, f"id participant_id {names} missing_from_source", participant="participant.code")
-    api.get(route, can.VIEW_RECORDS, name=route, gives=list[row], filters=BY_PARTICIPANT | filters)(rows)  # type: ignore[valid-type]
+    api.get(route, can.VIEW_RECORDS, name=route, about=summary, gives=list[row], filters=BY_PARTICIPANT | filters)(rows)  # type: ignore[valid-type]
 
 
 _records("visits", Visit, "name date completed missed_pills interrupted", "Visits and completed contacts.", name="name")

@@ -1,6 +1,6 @@
 """The OpenAPI description."""
 
-import inspect
+import re
 from copy import deepcopy
 from functools import cache
 from typing import Any
@@ -20,9 +20,11 @@ from trials.api import idempotency
 from trials.api.inputs import is_needed, object_schema, schema_of
 from trials.api.routing import FILE, Endpoint
 from trials.api.shapes import shape
+from trials.definition import parse_study
 from trials.models import Area
 from trials.problems import Problem
 from trials.roles import Role
+from trials.views.study_file import SMALLEST
 
 INTRODUCTION = """Make a token under **API tokens** in your account menu, and send it as `Authorization: Bearer TOKEN`.
 It acts in your name in one study, within its areas and your roles. A signature also needs `password` in the body.
@@ -30,6 +32,8 @@ It acts in your name in one study, within its areas and your roles. A signature 
 Any POST may carry an `Idempotency-Key`: the same key and body give the first answer again, and change nothing.
 Lists come in pages. Dates, and times without an offset, are in the study's time zone."""
 
+# For describing a form that needs a study.
+ANY_STUDY = parse_study(SMALLEST, "study.yaml")
 PROBLEM = shape("Problem", Problem, "file row column cause")
 
 
@@ -93,7 +97,7 @@ def _query(endpoint: Endpoint) -> list[OpenApiParameter]:
 
 def described(endpoint: Endpoint) -> Any:
     """The decorator that tells drf-spectacular about an endpoint."""
-    summary, _, more = (inspect.getdoc(endpoint.handle) or "").partition("\n")
+    summary, more = re.split(r"\.\s", f"{endpoint.about} ", maxsplit=1)
     roles = [role.label for role in Role if any(role in permission.roles for permission in endpoint.permissions)]
     notes = [more.strip(), f"Roles: {'any' if len(roles) == len(Role) else ', '.join(roles).lower()}."]
     notes += [f"You sign: “{endpoint.signs}”"] * bool(endpoint.signs)
@@ -102,7 +106,7 @@ def described(endpoint: Endpoint) -> Any:
         answer = {(endpoint.status, "*/*"): OpenApiTypes.BINARY}
     return extend_schema(
         operation_id=endpoint.name,
-        summary=summary.removesuffix("."),
+        summary=summary,
         description="\n\n".join(filter(None, notes)),
         tags=[endpoint.area.value],
         parameters=_query(endpoint) if endpoint.method == "GET" else [_KEY],

@@ -1,5 +1,6 @@
 """Declaring endpoints."""
 
+import inspect
 import pkgutil
 from collections import defaultdict
 from collections.abc import Callable, Mapping
@@ -31,6 +32,8 @@ class Endpoint:
     permissions: tuple[Permission, ...]
     handle: Callable[..., Any]
     name: str
+    # Its first sentence is the summary. Like the name, it is the function's own unless given.
+    about: str
     # The form that checks the body, or a GET's query string.
     takes: type[forms.Form] | None = None
     # For the reference: fields that the form adds or changes as it is made, and with None, those that it drops.
@@ -90,7 +93,7 @@ class Router:
         def register(handle: Handler) -> Handler:
             if not permissions or method in _ROUTES[route]:
                 raise ValueError(f"{method} {route} needs a permission, and may be declared only once.")
-            named = {"name": handle.__name__} | options
+            named = {"name": handle.__name__, "about": inspect.getdoc(handle)} | options
             _ROUTES[route][method] = Endpoint(self.area, method, route, permissions, handle, **named)
             return handle
 
