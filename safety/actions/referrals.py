@@ -49,7 +49,7 @@ def take_serious_event(
     if related and facts.sponsor_related is False:
         changes |= {"sponsor_related": True, "sponsor_causality": ""}
     if changes and not case.nullified:
-        graver = Facts(**facts.stored() | changes | {"site_aware": None})
+        graver = Facts.model_validate(facts.stored() | changes | {"site_aware": None})
         if outgrown(facts, graver, study.definition.safety, study.today()):
             graver = graver.model_copy(update={"expected": None, "reference_version": ""})
         cases.add_unsigned(case, graver, received, reason)
