@@ -10,7 +10,7 @@ from biostat.models.regression import NOT_CONVERGED
 
 
 def linear_mixed(outcome: Floats, matrix: Floats, cluster: np.ndarray, time: Floats | None = None) -> Fit:
-    """A random intercept for each cluster (a participant or a site) and, given `time`, a random slope correlated with it.
+    """A random intercept for each participant or site and, given `time`, a random slope correlated with it.
 
     Errors are those of generalized least squares at the fitted variances, as in R's nlme. Degrees of freedom are for
     effects that vary within clusters: nlme's without slopes; with them, the clusters less the columns that are
