@@ -57,7 +57,10 @@ def _need(index: int, column: GridColumn, rows: Sequence[GridRow]) -> _Need:
     cells = {(row.cells[index], row.font, row.indent * (index == 0)) for row in rows if len(row.cells) > 1}
     if column.words or index == 0:
         wanted = max([title, *(lettering.widest(cell, SIZE, font) + INDENT * indent for cell, font, indent in cells)])
-        least = min(wanted, 62 if index else 105) + GAP
+        words = (
+            lettering.width(word, SIZE, font) + INDENT * indent for cell, font, indent in cells for word in cell.split()
+        )
+        least = min(wanted, max(62 if index else 105, min(max(words, default=0), 125))) + GAP
         return _Need(least, max(wanted, lettering.widest(column.title, SIZE, STRONG)) + GAP, stacked=least)
     widths = [[lettering.width(half, SIZE, font) for half in _halves(cell)] for cell, font, _ in cells]
     head, tail = (min(max(side), 120) for side in zip((0, 0), *widths, strict=True))

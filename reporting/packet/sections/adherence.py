@@ -41,11 +41,14 @@ def blocks(edition: Edition) -> Iterator[Block]:
     yield from _missed_pills(edition, visits[tally.among[visits["who"].to_numpy()] & visits["missed_pills"].notna()])
     stopped = records.reached("drug_stopped")
     rows = (
-        [tally.people("Interrupted the drug", visits["who"][visits["interrupted"]], strong=True)] if len(visits) else []
+        [tally.people("Recorded as interrupting the drug", visits["who"][visits["interrupted"]], strong=True)]
+        if len(visits)
+        else []
     )
-    rows.append(tally.people("Stopped the drug early and for good", stopped, strong=True))
+    rows.append(tally.people("Recorded as stopping the drug early and for good", stopped, strong=True))
     if edition.shows_outcomes:
         rows += tally.reasons(stopped, records.people["drug_stopped_reason"], "stopped")
+    rows.append(tally.people("Left the study early, on or off the drug", records.left, strong=True))
     notes = ["No last dose or period of exposure is on record, so the days on the drug are not known."]
     if len(edition.cut["exposure"]) or records.people["last_dose"].notna().any():
         rows += tally.numbers("Days on the drug", days_on_drug(records))

@@ -86,7 +86,7 @@ def blocks(edition: Edition) -> Iterator[Block]:
         "Any adverse event": events,
         "Related to the drug": events[events["related"] == "yes"],
         "Serious": events[events["serious"]],
-        "Stopped the drug": events[events["stopped_drug"]],
+        "Recorded as stopping the drug": events[events["stopped_drug"]],
     }
     if edition.shows_outcomes:
         kinds["Fatal"] = events[events["fatal"]]
@@ -107,7 +107,7 @@ def blocks(edition: Edition) -> Iterator[Block]:
         edition,
         "adverse_events_stopping_drug",
         "Adverse events that stopped the drug",
-        kinds["Stopped the drug"],
+        kinds["Recorded as stopping the drug"],
         empty,
     )
 

@@ -162,8 +162,10 @@ def _range(edition: Edition, code: str) -> Iterator[Block]:
     if edition.comparisons:
         yield from _difference_range(edition, code)
     else:
-        low, high = (at[name]()["n"] for name in ("none", "all"))
-        yield Statement("Pending cases", say("Could take the primary endpoint from {} to {} participants.", low, high))
+        fewest, most = (at[name]()["n"] for name in ("none", "all"))
+        yield Statement(
+            "Pending cases", say("Could take the primary endpoint from {} to {} participants.", fewest, most)
+        )
 
 
 def _difference_range(edition: Edition, code: str) -> Iterator[Block]:
