@@ -12,6 +12,7 @@ from accounts.actions import reset_two_factor, set_active
 from accounts.actors import OPERATOR
 from audit.delivery import deliver_pending
 from audit.models import Entry
+from tests.support.api import Api
 from tests.support.trial import Trial
 from trials.actions.people import grant_role, revoke_role
 from trials.actions.tokens import make_token
@@ -58,13 +59,13 @@ def test_a_session_or_a_wrong_token_gets_nothing(trial, header):
     assert response["WWW-Authenticate"] == "Bearer"
 
 
-def test_scopes_limit_the_area_and_writing(trial, api):
+def test_scopes_limit_the_area_and_writing(trial):
     trial.site()
-    reader = api(trial, "coordinator", scopes={"participants": "read"})
+    reader = Api(trial.user("coordinator"), trial.study, scopes={"participants": "read"})
     assert reader.rows("participants") == []
     assert reader.post("participants", 403, code="1", site="S1")["error"] == "out_of_scope"
     assert reader.get("sites", 403)["error"] == "out_of_scope"
-    writer = api(trial, "coordinator", scopes={"participants": "write"})
+    writer = Api(trial.user("coordinator"), trial.study, scopes={"participants": "write"})
     writer.post("participants", 201, code="1", site="S1")
     assert len(writer.rows("participants")) == 1
 
@@ -81,8 +82,8 @@ def test_a_token_holds_for_one_study_and_never_beyond_present_roles(trial, api):
     caller.get("", 404)
 
 
-def test_a_token_expires(trial, api):
-    caller = api(trial, "coordinator", days=2)
+def test_a_token_expires(trial):
+    caller = Api(trial.user("coordinator"), trial.study, days=2)
     with time_machine.travel(timezone.now() + timedelta(days=2, minutes=-1)):
         caller.get("")
     with time_machine.travel(timezone.now() + timedelta(days=2, minutes=1)):

@@ -1,5 +1,6 @@
 from django.test import Client
 
+from tests.support.trial import PASSWORD
 from trials.actions.tokens import make_token
 from trials.models import ApiToken, Area
 
@@ -22,27 +23,30 @@ class Api:
         return f"{self.base}/{path}".rstrip("/")
 
     def get(self, path, status=200, /, **query):
-        return _read(self.client.get(self.url(path), query), status)
+        return self.read(self.client.get(self.url(path), query), status)
 
     def rows(self, path, /, **query):
         return self.get(path, **query)["results"]
 
     def send(self, path, body, key=None):
-        as_json = {} if any(hasattr(one, "read") or _files(one) for one in body.values()) else _JSON
+        as_json = (
+            {}
+            if any(hasattr(one, "read") or _files(one) for one in body.values())
+            else {"content_type": "application/json"}
+        )
         return self.client.post(self.url(path), body, headers={"Idempotency-Key": key} if key else {}, **as_json)
 
     def post(self, path, status=None, /, **body):
-        return _read(self.send(path, body), status)
+        return self.read(self.send(path, body), status, body)
 
+    def sign(self, path, status=None, /, **body):
+        return self.post(path, status, password=PASSWORD, **body)
 
-_JSON = {"content_type": "application/json"}
+    def read(self, response, status, body=None):
+        content = b"".join(response.streaming_content) if response.streaming else response.content
+        assert response.status_code == status if status else response.status_code < 300, (response.status_code, content)
+        return response.json() if response.get("Content-Type") == "application/json" else content
 
 
 def _files(value):
     return isinstance(value, list) and any(hasattr(one, "read") for one in value)
-
-
-def _read(response, status):
-    content = b"".join(response.streaming_content) if response.streaming else response.content
-    assert response.status_code == status if status else response.status_code < 300, (response.status_code, content)
-    return response.json() if response.get("Content-Type") == "application/json" else content

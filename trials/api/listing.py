@@ -43,6 +43,12 @@ class Pages(PageNumberPagination):
     page_size_query_description = f"Rows a page: {page_size} unless given, and at most {max_page_size}."
     invalid_page_message = "The list has no such page."
 
+    def get_paginated_response_schema(self, schema: dict[str, Any]) -> dict[str, Any]:
+        """DRF's own is written for OpenAPI 3.0, and in 3.1 would not allow a null link."""
+        links = {name: {"type": ["string", "null"], "format": "uri"} for name in ("next", "previous")}
+        properties = {"count": {"type": "integer"}, **links, "results": schema}
+        return {"type": "object", "required": list(properties), "properties": properties}
+
 
 def _filter(model: Any, lookup: str) -> Filter:
     path = lookup.split("__")

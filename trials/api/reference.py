@@ -118,7 +118,12 @@ def described(endpoint: Endpoint) -> Any:
 def generate() -> dict[str, Any]:
     document = SchemaGenerator().get_schema(public=True)
     document["info"]["description"] = INTRODUCTION
-    used = {tag for methods in document["paths"].values() for one in methods.values() for tag in one["tags"]}
+    operations = [one for methods in document["paths"].values() for one in methods.values()]
+    used = {tag for one in operations for tag in one["tags"]}
+    # Every operation has the same errors, so they are written once.
+    document["components"]["responses"] = {str(status): operations[0]["responses"][str(status)] for status in ERRORS}
+    for one in operations:
+        one["responses"] |= {str(status): {"$ref": f"#/components/responses/{status}"} for status in ERRORS}
     return document | {"tags": [{"name": area.value, "description": area.label} for area in Area if area in used]}
 
 
