@@ -50,9 +50,7 @@ def sort_columns(sheet: Sheet, context: Context) -> list[Sheet]:
     for name, texts in list(sheet.columns.items()):
         label = sheet.labels.get(name, name)
         if name in ours:
-            is_mapped = name != "arm" and fold(label) not in LAYOUTS[sheet.kind].spellings
-            # Another medicine may well be the one that an arm is named after.
-            if is_mapped and (arms.is_named_for_arms(label) or (name != "name" and arms.holds_arms(texts, study))):
+            if name != "arm" and _is_misplaced_arm(sheet, name, context):
                 cause = f"This column holds arms, so it cannot be loaded as '{name}'."
                 context.problems.append(Problem(sheet.file, cause, sheet.table.header_row, label))
                 return []
@@ -78,6 +76,21 @@ def sort_columns(sheet: Sheet, context: Context) -> list[Sheet]:
     if unused:
         context.note(sheet.file, f"These columns are not used: {', '.join(unused)}.")
     return found
+
+
+def _is_misplaced_arm(sheet: Sheet, name: str, context: Context) -> bool:
+    """Through a wrong mapping, or columns that were swapped under their names."""
+    layout, label, texts = LAYOUTS[sheet.kind], sheet.labels.get(name, name), sheet.columns[name]
+    is_mapped = fold(label) not in layout.spellings
+    if is_mapped and arms.is_named_for_arms(label):
+        return True
+    if sheet.kind == "allocation" and len(set(texts)) < len(texts):
+        known = arms.spellings(context.study)
+        return all(arms.arm_of(text, known) is not None for text in set(texts))
+    # Another medicine may well be the one that an arm is named after.
+    return (layout.columns[name].type == "id" or (is_mapped and name != "name")) and arms.holds_arms(
+        texts, context.study
+    )
 
 
 def arm_sheet(sheet: Sheet, label: str, texts: list[str], origin: str = arms.FIRM) -> Sheet:

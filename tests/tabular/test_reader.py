@@ -1,7 +1,10 @@
 import gzip
 import io
+import shutil
+import subprocess
 import zipfile
 from datetime import date
+from pathlib import Path
 
 import openpyxl
 import pytest
@@ -152,3 +155,13 @@ def test_transport_files(shared):
     assert set(read_table("ex", content)["EXDOSE"]) == {"0", "54", "81"}
     with pytest.raises(Unreadable, match="cut short"):
         read_table("ex", content[:-800])
+
+
+def test_a_data_set_that_sas_wrote():
+    """R's haven package comes with Fisher's iris data as a sas7bdat file."""
+    find = ["Rscript", "--vanilla", "-e", 'cat(system.file("examples", "iris.sas7bdat", package = "haven"))']
+    path = shutil.which("Rscript") and subprocess.run(find, capture_output=True, text=True).stdout
+    if not path:
+        pytest.skip("R's haven package is absent")
+    table = read_table("iris.dat", Path(path))
+    assert (len(table), [column[0] for column in table.cells]) == (150, ["5.1", "3.5", "1.4", "0.2", "setosa"])
