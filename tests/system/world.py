@@ -3,11 +3,15 @@
 import csv
 import io
 import random
+from datetime import timedelta
 from pathlib import Path
 
+from django.test import override_settings
 from django.utils import timezone
 
 from accounts.actors import OPERATOR, SCHEDULER, Signer
+from adjudication.actions import meetings, reports, reviewers
+from adjudication.models import Reading
 from audit import schedule
 from audit.delivery import deliver_pending
 from blinding import vault
@@ -16,7 +20,8 @@ from demo.installation import install
 from demo.simulators import write_study
 from exchange.actions import imports
 from exchange.importing import load
-from safety.actions import submissions, unblinding
+from exchange.webhooks.actions import add_webhook
+from safety.actions import incoming, reconciliation, submissions, unblinding
 from safety.models import SafetyCase
 from trials.access import Access
 from trials.roles import Role
@@ -54,6 +59,9 @@ def build(folder: Path, *, shuffled=False):
     _work_the_desk(study, Signer(users[Role.UNBLINDED_SAFETY_OFFICER][0]))
     _unblind_in_an_emergency(study, users[Role.SITE_PHYSICIAN][0])
     _import_in_the_browser(study, users[Role.COORDINATOR][0], folder)
+    _reload_with_changes(study, study_file)
+    _convene_the_committee(study, users)
+    _do_the_safety_office(study, users)
     run_routines()
     return study, users
 
@@ -82,3 +90,47 @@ def _import_in_the_browser(study, coordinator, folder):
     named = [(name, io.BytesIO((folder / name).read_bytes())) for name in ("participants.csv", "allocation.csv")]
     imports.upload(study=study, named=named, options={}, by=coordinator)
     deliver_pending()
+
+
+def _reload_with_changes(study, study_file):
+    """A deviation vanishes, and liver tests arrive that raise an alert."""
+    folder, who = study_file.parent, study.participants.exclude(first_dose=None).earliest("code")
+    deviations = (folder / "deviations.csv").read_text().splitlines(keepends=True)
+    (folder / "deviations.csv").write_text("".join(deviations[:-1]))
+    with (folder / "measurements.csv").open("r+") as file:
+        writer = csv.DictWriter(file, file.read().partition("\n")[0].split(","), extrasaction="ignore")
+        for code, value, high in (("ALT", 400, 40), ("BILI", 5, 1.2)):
+            writer.writerow(
+                {"participant": who.code, "code": code, "taken": study.today(), "value": value, "high": high}
+            )
+    load(study_file, [folder / "deviations.csv", folder / "measurements.csv"], by=OPERATOR)
+    deliver_pending()
+
+
+def _convene_the_committee(study, users):
+    [chair], [coordinator], panel = users[Role.CHAIR], users[Role.COORDINATOR], users[Role.ADJUDICATOR]
+    agenda = list(Reading.objects.filter(case__study=study, state=Reading.State.MEETING))
+    meetings.plan_meeting(study=study, at=timezone.now(), invited=[chair, *panel], agenda=agenda, by=chair)
+    away = study.today() + timedelta(days=40)
+    reviewers.declare_absence(study=study, user=panel[0], first=away, last=away, by=panel[0])
+    twin = study.cases.filter(stage="records").latest("pk")
+    told = {"type": twin.reported_type, "onset": twin.reported_onset, "description": "Told twice", "key": "twice"}
+    reports.report_event(participant=twin.participant, by=coordinator, **told)
+    deliver_pending()
+
+
+def _do_the_safety_office(study, users):
+    [officer], today = users[Role.SAFETY_OFFICER], study.today()
+    case = SafetyCase.objects.filter(study=study).exclude(with_desk_since=None).latest("pk")
+    submissions.sign_report(case=case, rule="investigators", form="letter", signer=Signer(officer), mail=True)
+    latest = SafetyCase.objects.filter(study=study).latest("pk")
+    submissions.sign_report(case=latest, rule="partner", form="cioms", signer=Signer(officer))
+    about = {"source": "The maker", "reference": "R-1", "subject": "A rash in another trial", "received": today}
+    incoming.log_report(study=study, name="report.txt", content=b"Simulated", by=officer, **about)
+    listing = f"case,participant,term,onset\nTHEIRS-1,{case.participant.code},Rash,{today}\n".encode()
+    reconciliation.reconcile(study=study, name="list.csv", content=listing, as_of=today, by=officer)
+    deliver_pending()
+    # Nothing is sent to it, since this trial is never locked.
+    [administrator], address = users[Role.ADMINISTRATOR], "http://127.0.0.1:9"
+    with override_settings(OUTBOUND_ORIGINS=[address]):
+        add_webhook(study=study, url=address, events=["study.locked"], by=administrator)
