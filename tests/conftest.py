@@ -43,6 +43,12 @@ def _flushable():
 
 
 @pytest.fixture(autouse=True)
+def _no_migrating(monkeypatch):
+    """The test database is made without migrations, so a command run in this process would try to apply them."""
+    monkeypatch.setattr("trials.commands.ensure_database", lambda: None)
+
+
+@pytest.fixture(autouse=True)
 def _fresh_anchors():
     shutil.rmtree(settings.ANCHOR_FOLDER, ignore_errors=True)
 
