@@ -6,6 +6,7 @@ from typing import Any
 from adjudication import permissions as can
 from adjudication.models import Case, Escalation, MonitorReview, Query, RecordsRequest, Report, Review, Verdict
 from adjudication.selectors import cases, dossiers, opinions, reviews
+from audit import signatures
 from documents.api import EXHIBIT
 from trials.access import Access
 from trials.api.shapes import PERSON, SIGNATURE, shape
@@ -30,6 +31,11 @@ def _present(verdict: Verdict, access: Access) -> list[str]:
 
 def _rationale(verdict: Verdict, access: Access) -> str:
     return cases.shown(access, verdict.rationale) if access.may(can.VIEW_OPINIONS) else ""
+
+
+def _altered(row: Review | Verdict, access: Access) -> bool:
+    """Whether it is no longer what was signed."""
+    return bool(row.signature and not signatures.covers(row.signature, row.signed_content()))
 
 
 DECISION = shape("Decision", Case, "verdict grade decided", type="adjudicated_type", onset="adjudicated_onset")
@@ -70,6 +76,7 @@ VERDICT = shape(
     present=(list[str], _present),
     rationale=(str, _rationale),
     signature=SIGNATURE | None,
+    altered=(bool, _altered),
 )
 OPINION = shape(
     "Opinion",
@@ -80,6 +87,7 @@ OPINION = shape(
     comment=screened("comment"),
     citations=list[list[int]],
     signature=SIGNATURE | None,
+    altered=(bool, _altered),
 )
 QUESTION = shape("Question", Query, "asked answered", question=screened("question"), answer=screened("answer"))
 QUERY = shape("Query", Query, "id answered_by", extends=QUESTION, case_id="reading.case_id", asked_by="asked_by.name")
@@ -89,7 +97,7 @@ READING = shape(
     opinions.ReadingView,
     id=(int, "reading.pk"),
     state=(str, "reading.state"),
-    reread=(bool, "reading.rereads_id"),
+    reread=(bool, lambda view, access: bool(view.reading.rereads_id)),
     paused_on=(date | None, "reading.paused_on"),
     seats=list[SEAT],
     opinions=(list[OPINION] | None, "opinions.reviews"),

@@ -114,6 +114,7 @@ def test_a_call_becomes_a_case_a_released_dossier_and_a_verdict(trial, api):
     second.sign(f"{other_review}/sign", edition=0, verdict="confirmed", grade="proximal", answers=CLOT)
     decided = coordinator.get(case)
     assert (decided["case"]["decision"]["verdict"], decided["verdicts"][0]["route"]) == ("confirmed", "agreed")
+    assert not opinion["altered"]
     assert opinion in decided["readings"][0]["opinions"]
     at_site = site.get(case)
     assert (at_site["case"]["decision"], at_site["verdicts"], at_site["readings"]) == (None, [], [])

@@ -6,6 +6,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.utils import timezone
 
 from accounts.actors import OPERATOR
+from accounts.models import User
 from safety.actions.liver import screen_study
 from safety.folders import folder_for
 from safety.models import SafetyCase
@@ -149,6 +150,13 @@ def test_five_wrong_passwords_lock_signing_even_with_idempotency_keys(trial, api
     assert tries == ["wrong_password"] * 4 + ["locked_out"]
     site.sign("safety-cases", 429, **filing)
     assert not SafetyCase.objects.exists()
+
+
+def test_an_expired_password_signs_nothing(trial, api):
+    trial.participant()
+    site = api(trial, "site")
+    User.objects.update(password_set_at=timezone.now() - timedelta(days=181))
+    assert site.sign("safety-cases", 403, participant="001", **SUSAR)["error"] == "password_expired"
 
 
 def test_a_letter_reaches_investigators(trial, api):

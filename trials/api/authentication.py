@@ -44,6 +44,8 @@ def access_by(token: ApiToken) -> Access:
 def signer_by(request: Request, password: str) -> Signer:
     """Call it outside any transaction, so that a wrong password counts toward the lockout."""
     if signer := confirm_identity(request, password):
+        if signer.user.password_expired:
+            raise Failure(403, "password_expired", "Your password has expired. Sign in and change it, then sign.")
         return signer
     if vars(request).get("axes_locked_out"):
         events.announce(events.LOCKED_OUT, by=SYSTEM, user=request.user)
