@@ -10,7 +10,8 @@ import subprocess
 import sys
 import tempfile
 import time
-from datetime import date, timedelta
+from datetime import UTC, date, datetime, timedelta
+from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
@@ -58,30 +59,34 @@ def write_files(folder: Path, rows: int) -> None:
             stream.write(f"{person:05},{CODES[test]},{taken},V{visit},{rng.uniform(5, 40):.2f},U/L,5,40\n")
 
 
-def bare_insert(path: str) -> None:
-    """Django's bulk_create of the same rows, with no checks, keys or journal. Reading the file is not timed."""
+def bare_insert(way: str, path: str) -> None:
+    """The same rows with no checks, keys or journal, and taken back afterwards. Reading the file is not timed."""
     os.environ["DJANGO_SETTINGS_MODULE"] = "config.settings"
     import django
 
     django.setup()
-    from datetime import UTC, datetime
-    from itertools import islice
-
-    from django.db import transaction
+    from django.db import connection, transaction
 
     from trials.models import Measurement, Participant
 
     ids, seconds, cpu = dict(Participant.objects.values_list("code", "pk")), 0.0, 0.0
-    with Path(path).open() as stream, transaction.atomic():
+    with Path(path).open() as stream, transaction.atomic(), connection.cursor() as cursor:
         lines = csv.DictReader(stream)
         while chunk := list(islice(lines, 20_000)):
             for row in chunk:
                 row |= {name: float(row[name]) for name in ("value", "low", "high")}
-                row["taken"] = datetime.fromisoformat(row["taken"]).replace(tzinfo=UTC)
-                row["participant_id"] = ids[row.pop("participant")]
+                row |= {"participant_id": ids[row.pop("participant")], "source_key": "", "missing_from_source": False}
+                if way == "bulk_create":
+                    row["taken"] = datetime.fromisoformat(row["taken"]).replace(tzinfo=UTC)
+            names, marks = ", ".join(chunk[0]), ", ".join(["%s"] * len(chunk[0]))
             started, used = time.perf_counter(), time.process_time()
-            Measurement.objects.bulk_create(Measurement(**row) for row in chunk)
+            if way == "bulk_create":
+                Measurement.objects.bulk_create(Measurement(**row) for row in chunk)
+            else:
+                statement = f"INSERT INTO {Measurement._meta.db_table} ({names}) VALUES ({marks})"
+                cursor.executemany(statement, [tuple(row.values()) for row in chunk])
             seconds, cpu = seconds + time.perf_counter() - started, cpu + time.process_time() - used
+        transaction.set_rollback(True)
     print(seconds, cpu)
 
 
@@ -95,20 +100,22 @@ def main(rows: int) -> None:
             print("ist: skipped, since ../shared is absent")
         write_files(folder, rows)
         load, measurements = ("manage.py", "load", folder / "study.yaml"), folder / "measurements.csv"
-        for home in ("bare", "ours"):
-            run(folder / home, *load, folder / "participants.csv")
-        seconds, cpu = run(folder / "bare", "-m", "benchmarks.imports", "--bare", measurements).printed.split()
-        bare = Run(float(seconds), float(cpu), 0, "")
+        run(folder / "ours", *load, folder / "participants.csv")
+        bare = {}
+        for way in ("bulk_create", "executemany"):
+            seconds, cpu = run(folder / "ours", "-m", "benchmarks.imports", "--bare", way, measurements).printed.split()
+            bare[way] = Run(float(seconds), float(cpu), 0, "")
         first, again = (run(folder / "ours", *load, measurements) for _ in range(2))
         if "Nothing changed." not in again.printed:
             raise SystemExit(again.printed)
     print(f"{rows:,} measurement rows: {first}, {first.megabytes:.0f} MB; target: under 90 s and 1,000 MB")
-    print(f"  a bare bulk_create: {bare}; ours is {first.seconds / bare.seconds:.2f} times that; target: at most 3")
+    for way, remark in (("bulk_create", "target: at most 3"), ("executemany", "the driver alone, for scale")):
+        print(f"  a bare {way}: {bare[way]}; ours is {first.seconds / bare[way].seconds:.2f} times that; {remark}")
     print(f"  reloaded unchanged: {again}, {again.seconds / first.seconds:.2f} times the first load; target: under 1")
 
 
 if __name__ == "__main__":
     if sys.argv[1:2] == ["--bare"]:
-        bare_insert(sys.argv[2])
+        bare_insert(*sys.argv[2:])
     else:
         main(int(sys.argv[1]) if sys.argv[1:] else 1_000_000)
