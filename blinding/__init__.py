@@ -1,1 +1,1 @@
-"""The allocation vault."""
+"""The allocation vault, and randomization for trials that have no service of their own."""

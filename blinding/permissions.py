@@ -7,3 +7,16 @@ UNBLIND_CASE = Permission(
 )
 UNBLIND_IN_EMERGENCY = Permission("Unblind one participant in an emergency", [Role.SITE_PHYSICIAN])
 LOAD_ALLOCATION = Permission("Load the allocation", [Role.UNBLINDED_STATISTICIAN], edits=True)
+
+# Whoever can read the balance could tell the next arm, and choose whom to enter.
+RANDOMIZE = Permission(
+    "Check eligibility, randomize and replace packs", [Role.SITE, Role.COORDINATOR], never=UNBLINDED, edits=True
+)
+HANDLE_STOCK = Permission(
+    "Receive shipments and take packs out of use", [Role.SITE, Role.COORDINATOR, Role.UNBLINDED_STATISTICIAN]
+)
+VIEW_RANDOMIZATION = Permission(
+    "See eligibility, pack numbers and stock", [*HANDLE_STOCK.roles, Role.PHARMACIST, Role.AUDITOR]
+)
+SEE_BALANCE = Permission("See the balance of arms, and the arms of packs", [Role.UNBLINDED_STATISTICIAN])
+MANAGE_ALLOCATION = Permission("Supply packs and raise the random element", [Role.UNBLINDED_STATISTICIAN], edits=True)

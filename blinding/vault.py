@@ -9,7 +9,7 @@ from accounts.actors import Actor, Signer
 from audit import journal, sealing, signatures
 from audit.models import Signature
 from blinding import permissions
-from blinding.models import Allocation
+from blinding.models import Allocation, Randomization
 from trials.access import authorize, require
 from trials.models import Bar, Participant, Study
 from trials.problems import Refused
@@ -21,11 +21,13 @@ EMERGENCY_MEANING = "I must know this participant's treatment in order to care f
 
 @dataclass(frozen=True)
 class Stored:
-    """`changed` and `unchanged` are drawn from arms: show them to unblinded people only."""
+    """All but `added` is drawn from arms: show them to unblinded people only."""
 
     added: int
     changed: int
     unchanged: int
+    # The codes of those who were randomized here, to another arm, and keep it.
+    overruled: tuple[str, ...] = ()
 
 
 def _context(study: Study, participant_id: int) -> str:
@@ -94,6 +96,8 @@ def store_allocations(*, study: Study, arms: Mapping[int, str], by: Actor, reaso
         raise Refused("An allocation names a participant or an arm that this study does not have.")
     held = _open(study, **among)
     news = {pk: arm for pk, arm in arms.items() if held.get(pk) != arm}
+    overruled = _overrule(study, news, by) if news.keys() & held.keys() else {}
+    news = {pk: arm for pk, arm in news.items() if pk not in overruled}
     before = {str(pk): held[pk] for pk in news if pk in held}
     added = len(news) - len(before)
     if news:
@@ -110,4 +114,13 @@ def store_allocations(*, study: Study, arms: Mapping[int, str], by: Actor, reaso
         journal.record(study, "allocation.stored", by=by, before=before, after=after, reason=reason, closed=True)
     if added:
         journal.record(study, "allocation.added", by=by, after={"participants": added}, reason=reason)
-    return Stored(added, len(before), len(arms) - len(news))
+    return Stored(added, len(before), len(arms) - len(news), tuple(overruled.values()))
+
+
+def _overrule(study: Study, news: Mapping[int, str], by: Actor) -> dict[int, str]:
+    """A randomization made here stands, whatever a file says: the participant has its pack."""
+    made = Randomization.objects.filter(participant__study=study).order_by("pk")
+    overruled = {pk: code for pk, code in made.values_list("pk", "participant__code") if pk in news}
+    if overruled:
+        journal.record(study, "allocation.disputed", by=by, after={"participants": [*overruled.values()]}, closed=True)
+    return overruled

@@ -5,7 +5,7 @@ def worklists(access) -> Iterable[Worklist]
 def participant_panels(access, participant) -> Iterable[Panel]
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from typing import Any
@@ -15,11 +15,11 @@ from django.utils.functional import SimpleLazyObject
 
 from audit import pulse, rooms
 from trials.access import Access
-from trials.models import Participant
+from trials.models import Participant, Study
 from trials.roles import Permission
 from trials.selectors import studies_of
 
-GROUPS = ("", "Intake", "Adjudication", "Safety", "Board", "Data", "Study")
+GROUPS = ("", "Allocation", "Intake", "Adjudication", "Safety", "Board", "Data", "Study")
 ITEMS_SHOWN = 8
 
 
@@ -29,6 +29,8 @@ class Link:
     label: str
     route: str
     permission: Permission
+    # For a page that only some studies have.
+    applies: Callable[[Study], bool] | None = None
 
 
 @dataclass(frozen=True)
@@ -80,7 +82,7 @@ def participant_panels(access: Access, participant: Participant) -> list[Panel]:
 
 def _menu(access: Access, path: str) -> list[tuple[str, list[tuple[str, str, bool]]]]:
     links = [link for offered in rooms.offered("frame", "LINKS") for link in offered if access.may(link.permission)]
-    urls = {link: access.study.url(link.route) for link in links}
+    urls = {link: access.study.url(link.route) for link in links if not link.applies or link.applies(access.study)}
     home = access.study.get_absolute_url()
     within = [url for url in urls.values() if path == url or (url != home and path.startswith(url))]
     current = max(within, key=len, default=None)

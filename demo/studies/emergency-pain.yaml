@@ -40,6 +40,14 @@ populations:
 contacts:
   CALL: {name: Call after enrolment, day: 1, window: 30}
 
+allocation:
+  method: blocks
+  block_sizes: [4, 6]
+  required: [sex, genotype, weight]
+  criteria:
+    adult: {text: Aged 18 or over, variable: age, min: 18}
+    allergy: {text: Is allergic to both study opioids, exclusion: true}
+
 event_types:
   admission:
     name: Admission to hospital

@@ -40,6 +40,16 @@ contacts:
   D28: {name: Day 28, day: 28, window: 3}
 landmarks: [14, 28]
 
+allocation:
+  method: blocks
+  block_sizes: [2, 4]
+  required: [age]
+  criteria:
+    adult: {text: Aged 18 or over, variable: age, min: 18}
+    ventilated: {text: Is on a ventilator, exclusion: true}
+    pregnant: {text: Is pregnant or breastfeeding, exclusion: true}
+  packs: {course: 14}
+
 event_types:
   death:
     name: Death

@@ -46,6 +46,17 @@ populations:
   started: {name: Started and contacted, base: treated, contacted: true}
   per_protocol: {name: Per protocol, base: treated, contacted: true, adherence: 0.7, adherence_days: 35, pills_per_day: 2}
 
+allocation:
+  method: blocks
+  block_sizes: [4, 8]
+  required: [age, sex]
+  criteria:
+    age: {text: Aged 40 to 80, variable: age, min: 40, max: 80}
+    kidneys: {text: Creatinine clearance of at least 30 mL/min, variable: crcl, min: 30}
+    admitted: {text: Has been in hospital for this illness, exclusion: true}
+    pregnant: {text: Is pregnant or breastfeeding, exclusion: true}
+  packs: {course: 45, low: 8}
+
 event_types:
   dvt:
     name: Deep vein thrombosis

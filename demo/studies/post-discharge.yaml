@@ -49,6 +49,18 @@ contacts:
   D90: {name: Day 90, day: 90, window: 14}
 landmarks: [30, 45, 90]
 
+allocation:
+  method: minimization
+  probability: 0.8
+  required: [age, sex]
+  criteria:
+    adult: {text: Aged 18 or over, variable: age, min: 18}
+    admitted: {text: Was in hospital for at least 48 hours}
+    anticoagulated: {text: Needs an anticoagulant for another reason, exclusion: true}
+    bleeding: {text: Has had a major bleed in the last 30 days, exclusion: true}
+    pregnant: {text: Is pregnant or breastfeeding, exclusion: true}
+  packs: {course: 30}
+
 event_types:
   dvt:
     name: Deep vein thrombosis

@@ -38,6 +38,16 @@ landmarks: [15, 30]
 populations:
   high_risk: {name: High-risk group, where: {risk: [high]}}
 
+allocation:
+  method: blocks
+  block_sizes: [3, 6]
+  required: [age, sex]
+  criteria:
+    adult: {text: Aged 18 or over, variable: age, min: 18}
+    confirmed: {text: Has an infection confirmed by a laboratory}
+    pregnant: {text: Is pregnant or breastfeeding, exclusion: true}
+  packs: {course: 10, low: 6}
+
 event_types:
   discharge:
     name: Discharge from hospital

@@ -18,6 +18,9 @@ def store_allocation(bundle: Bundle, job: Job) -> None:
     if job.unblinded:
         stored = vault.store_allocations(study=job.study, arms=arms, by=job.by, reason=job.reason)
         job.report.counts["allocation"] = Tally(stored.added, stored.changed, stored.unchanged)
+        for code in stored.overruled:
+            text = f"Participant {code} was randomized here, to another arm than this file says. That arm stays."
+            job.report.notes.append(Problem(bundle.of("allocation")[0].file, text))
     else:
         _store_unseen(arms, bundle.of("allocation")[0].file, job)
 

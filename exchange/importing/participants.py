@@ -7,12 +7,14 @@ from typing import Any
 from audit import journal
 from audit.encoding import canonical
 from audit.journal import Change
+from blinding.selectors import fixed_facts
 from exchange.importing import bulk
 from exchange.importing.job import Job
 from exchange.models import ImportedFacts
 from exchange.reading.bundle import Bundle
 from exchange.reading.people import Person
 from trials.models import Participant, Site
+from trials.problems import Problem
 
 SOURCE_KEY = "participants"
 
@@ -133,6 +135,9 @@ def _update(
 ) -> Change | None:
     old, new = json.loads(last_said or '{"baseline": {}}'), json.loads(canonical(person))
     news = {name: person[name] for name in _changed(old, new) if name != "baseline"}
+    if "randomized" in news and "randomized" in fixed_facts(row) and news.pop("randomized") != row.randomized:
+        text = f"Participant {row.code} was randomized here on {row.randomized:%d %b %Y}. That date stays."
+        job.report.notes.append(Problem(SOURCE_KEY, text, column="randomized"))
     baseline = row.baseline | {name: new["baseline"][name] for name in _changed(old["baseline"], new["baseline"])}
     if said_differently := _merged(old, new) != old:
         ImportedFacts.objects.update_or_create(participant=row, defaults={"facts": canonical(_merged(old, new))})

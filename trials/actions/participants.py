@@ -3,7 +3,7 @@ from typing import Any
 from django.db import transaction
 
 from accounts.actors import Actor, person
-from audit import journal
+from audit import journal, rooms
 from trials import permissions
 from trials.access import authorize
 from trials.models import Participant, Site
@@ -31,4 +31,8 @@ def correct_participant(*, participant: Participant, by: Actor, reason: str, see
         raise Refused("A correction needs a reason.")
     if seen not in ("", participant.state):
         raise Refused("Somebody changed this participant while you were editing. Open the page again.")
+    for fixed_facts in rooms.offered("selectors", "fixed_facts"):
+        for name in fixed_facts(participant):
+            if name in facts and facts[name] != getattr(participant, name):
+                raise Refused(f"'{name.capitalize()}' was recorded by Trialwarden itself, and cannot be changed.")
     journal.update(participant.study, "participant.changed", participant, by=by, reason=reason, **facts)

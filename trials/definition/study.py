@@ -5,6 +5,7 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError, available_timezones
 
 from pydantic import Field, PositiveInt, field_validator
 
+from trials.definition.allocation import AllocationPlan
 from trials.definition.analyses import AnalysisPlan
 from trials.definition.base import Code, Fault, Text, suggestion, undefined
 from trials.definition.charter import Charter, EventType
@@ -64,6 +65,8 @@ class StudyDefinition(Sources):
     populations: dict[Code, Population] = {}
     event_types: dict[Code, EventType] = {}
     endpoints: dict[Code, Endpoint] = {}
+    allocation: AllocationPlan | None = None
+    """Randomization in Trialwarden. Without it, arms come from an import."""
     adjudication: Charter = Field(default_factory=Charter)
     safety: SafetyPlan = Field(default_factory=SafetyPlan)
     packets: Packets = Field(default_factory=Packets)
