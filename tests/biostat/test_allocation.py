@@ -41,7 +41,8 @@ def test_each_order_of_a_block_is_equally_likely():
 
 def test_a_dropped_arm_leaves_its_block_and_the_rest_finish_theirs():
     drawn = [arm for arm, _ in run_blocks(7, EVEN, [2], Random(0), left={"A": 1, "B": 2, "C": 2})]
-    assert sorted(drawn[:3]) == list("ABB") and sorted(drawn[3:]) == list("AABB")
+    assert sorted(drawn[:3]) == list("ABB")
+    assert sorted(drawn[3:]) == list("AABB")
 
 
 def test_slots_skipped_for_want_of_stock_are_made_up():
@@ -94,7 +95,8 @@ def test_a_shipment_has_every_open_arm_and_no_fixed_make_up():
     queues = [allocation.arms_of_lot(30, EVEN | {"dropped": 1}, chance) for _ in range(100)]
     sent = {"".join(sorted(queue[place] for place in allocation.pick_shipment(queue, 4, EVEN))) for queue in queues}
     assert sent == {"AAAB", "AABB", "ABBB"}
-    assert allocation.pick_shipment("AAAAA", 4, EVEN) is None and allocation.pick_shipment("ABA", 4, EVEN) is None
+    assert allocation.pick_shipment("AAAAA", 4, EVEN) is None
+    assert allocation.pick_shipment("ABA", 4, EVEN) is None
 
 
 def test_patterns_in_pack_numbers_are_found_and_chance_is_not():

@@ -48,7 +48,8 @@ def test_only_the_statistician_learns_that_an_arm_ran_out(out):
     statistician, told = trial.user("unblinded_statistician"), Notice.objects.count()
     assert "An arm is out" in trial.client("unblinded_statistician").get(trial.url("trials:work")).text
     participant = trial.randomize()
-    assert trial.arms()[participant.pk] != out and Notice.objects.count() == told
+    assert trial.arms()[participant.pk] != out
+    assert Notice.objects.count() == told
     assert balance(trial.study, by=statistician).forced == [participant.code]
     trial.spoil(trial.shelf())
     assert Notice.objects.get(recipient=statistician).subject == "Site S1 is low on packs"
@@ -69,7 +70,8 @@ def test_a_replacement_is_of_the_same_arm_and_is_given_once(source):
     first = participant.packs.get()
     second = replace_pack(pack=first, by=site, reason="Lost")
     assert replace_pack(pack=first, by=site, reason="Lost") == second
-    assert stock.packs_of(participant) == [first, second] and trial.inside(second) == trial.inside(first)
+    assert stock.packs_of(participant) == [first, second]
+    assert trial.inside(second) == trial.inside(first)
     assert (second.shipment == first.shipment) == (source == "site")
     # The refusal is the same when it is the other arm that has run out.
     trial.spoil(pack for pack in stock.usable(trial.study) if trial.inside(pack) != trial.inside(first))
@@ -103,7 +105,9 @@ def test_rows_and_the_open_chain_hold_no_arm():
     assert len({len(pack.sealed) for pack in packs}) == 1
     assert len({len(one.sealed_forced) for one in Randomization.objects.all()}) == 1
     told = " ".join(Entry.objects.filter(closed=False).exclude(name="study.created").values_list("body", flat=True))
-    assert "ACT" not in told and "PBO" not in told and "forced" not in told
+    assert "ACT" not in told
+    assert "PBO" not in told
+    assert "forced" not in told
 
 
 def test_a_packers_list_is_loaded_unless_it_would_tell_arms():

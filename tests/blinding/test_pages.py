@@ -19,7 +19,10 @@ def test_a_study_without_packs_randomizes_from_the_page_once(db):
     for _ in range(2):
         address = trial.url("blinding:randomize", participant.pk)
         page = client.post(address, {"confirmed": "on", "seen": participant.state}, follow=True).text
-        assert "Randomized on" in page and "Pack" not in page and "Placebo" not in page and "Examplamab" not in page
+        assert "Randomized on" in page
+        assert "Pack" not in page
+        assert "Placebo" not in page
+        assert "Examplamab" not in page
     assert len(trial.arms()) == 1
 
 

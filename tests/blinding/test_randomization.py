@@ -108,7 +108,8 @@ def test_a_reload_neither_undoes_nor_contradicts_a_randomization(tmp_path):
     (tmp_path / "study.yaml").write_text(yaml.safe_dump(trial.keys, sort_keys=False))
 
     def reload(randomized="", arm="", sex="F"):
-        rows = f"participant,site,consented,randomized,age,sex,arm\nP1,S1,2025-01-02,{randomized},60,{sex},{arm}\n"
+        rows = "participant,site,consented,randomized,first_dose,last_contact,age,sex,arm\n"
+        rows += f"P1,S1,2025-01-02,{randomized},,{randomized},60,{sex},{arm}\n"
         (tmp_path / "participants.csv").write_text(rows)
         return " ".join(map(str, load(tmp_path / "study.yaml", [tmp_path / "participants.csv"], by=OPERATOR).notes))
 
@@ -117,7 +118,8 @@ def test_a_reload_neither_undoes_nor_contradicts_a_randomization(tmp_path):
     arms = trial.arms()
     reload()
     notes = reload("2025-01-03", "ACT" if arms[participant.pk] == "PBO" else "PBO")
-    assert "That date stays" in notes and "That arm stays" in notes
+    assert "That date stays" in notes
+    assert "That arm stays" in notes
     reload(sex="M")
     participant.refresh_from_db()
     assert (participant.randomized, trial.arms()) == (trial.study.today(), arms)
@@ -141,7 +143,8 @@ def test_simultaneous_requests_share_no_pack_and_no_slot():
 
     with ThreadPoolExecutor(8) as pool:
         answers = list(pool.map(ask, ids))
-    assert answers[:4] == answers[4:] and len({number for _, number in answers}) == 4
+    assert answers[:4] == answers[4:]
+    assert len({number for _, number in answers}) == 4
     assert Counter(trial.arms().values()) == {"PBO": 2, "ACT": 2}
 
 
