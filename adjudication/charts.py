@@ -33,7 +33,8 @@ def turnaround(spans: Sequence[Span]) -> SafeString:
 def agreement(measures: Sequence[Measure], title: str) -> SafeString:
     def marks(measure: Measure) -> list[Mark]:
         found = measure.result
-        return [Mark(*(math.nan if value is None else value for value in (found.kappa, found.lo, found.hi)))]
+        kappa, low, high = (math.nan if value is None else value for value in (found.kappa, found.lo, found.hi))
+        return [Mark(kappa, low, high)]
 
     lowest = min([0.0, *(one.result.lo or one.result.kappa or 0.0 for one in measures)])
     axis = Axis("Kappa, with its 95% interval", low=math.floor(lowest * 2) / 2, high=1, reference=0)

@@ -87,8 +87,11 @@ def _intake(access: Access) -> Iterator[Worklist]:
                 row.received + intake.ESCALATION_TERM,
             )
 
-        rows, empty = intake.escalations(access, waiting=True), "Unplanned care comes here as soon as it is reported."
-        yield from _work("Escalations", rows, escalation, url("adjudication:escalations"), empty, 10)
+        waiting, empty = (
+            intake.escalations(access, waiting=True),
+            "Unplanned care comes here as soon as it is reported.",
+        )
+        yield from _work("Escalations", waiting, escalation, url("adjudication:escalations"), empty, 10)
     if access.may(can.MONITOR):
         item, empty = _case_item(access, "monitor"), "A case comes here once its dossier is complete."
         rows = cases.at_stage(access, can.MONITOR, Stage.MONITOR)

@@ -33,4 +33,4 @@ OVERSEE = Permission(
 )
 
 # Any other role shows a reviewer unscreened records or others' work. Site roles show only cases they never get.
-COMPATIBLE_WITH_REVIEWING = COMMITTEE | LIMITED_TO_SITES | {Role.ADMINISTRATOR}
+COMPATIBLE_WITH_REVIEWING = COMMITTEE | LIMITED_TO_SITES

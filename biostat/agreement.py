@@ -58,12 +58,13 @@ def fleiss_kappa(subjects: Iterable[Sequence[Hashable]], *, level: float = 0.95)
     from scipy.special import stdtrit
 
     tail = _tail(level)
-    tallies = [Counter(ratings) for ratings in subjects if len(ratings)]
-    labels = list(dict.fromkeys(label for tally in tallies for label in tally))
-    counts = np.array([[tally[label] for label in labels] for tally in tallies], dtype=float)
-    if not tallies or not (paired := (raters := counts.sum(axis=1)) >= 2).any():
+    patterns = Counter(tuple(ratings) for ratings in subjects if len(ratings))
+    labels = list(dict.fromkeys(label for pattern in patterns for label in pattern))
+    tallies = np.array([[pattern.count(label) for label in labels] for pattern in patterns], dtype=float)
+    counts = tallies.repeat(list(patterns.values()), axis=0) if patterns else tallies
+    if not patterns or not (paired := (raters := counts.sum(axis=1)) >= 2).any():
         return None
-    total, n = len(tallies), int(paired.sum())
+    total, n = len(counts), int(paired.sum())
     agreeing = (counts * (counts - 1)).sum(axis=1) / np.maximum(raters * (raters - 1), 1)
     observed = float(agreeing.sum() / n)
     if len(labels) == 1:

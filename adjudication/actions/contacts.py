@@ -53,7 +53,7 @@ def record_contact(
         raise Refused("Somebody has completed this contact meanwhile. Record yours as an unscheduled one.")
     if name and participant.randomized and day < participant.randomized:
         raise Refused("A follow-up contact cannot come before randomization.")
-    pills = {"missed_pills": missed_pills, "interrupted": interrupted}
+    pills: dict[str, Any] = {"missed_pills": missed_pills, "interrupted": interrupted}
     told = {"care": care, "care_date": care_date if care else None, "concern": concern, "notes": notes, "link": link}
     values = {"participant": participant, "key": key, "name": name, "date": day, "reached": reached, "author": by.name}
     contact = steps.create(study, events.CONTACT_RECORDED, Contact, by=by, **values, **pills, **told)

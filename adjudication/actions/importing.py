@@ -176,7 +176,11 @@ def _update(case: Case, source: dict[str, Any], *, by: Actor) -> bool:
     differs = source != case.source
     signed = Review.objects.filter(reading__case=case).exclude(signature=None).exists()
     held = differs and (signed or case.stage in UNCOUNTED or _would_misfile(case, source))
-    flags = {"source": source, "source_changed": held or case.source_changed, "missing_from_source": False}
+    flags: dict[str, Any] = {
+        "source": source,
+        "source_changed": held or case.source_changed,
+        "missing_from_source": False,
+    }
     journal.update(case.study, CHANGED, case, by=by, **flags)
     if differs and not held:
         _apply(case, _fields(source), by=by)

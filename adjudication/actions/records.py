@@ -1,6 +1,7 @@
 """Gathering a dossier."""
 
 from datetime import date, timedelta
+from typing import Any
 
 from django.db import transaction
 
@@ -36,8 +37,8 @@ def request_records(*, case: Case, facility: str, wanted: str, by: Actor) -> Rec
     """Note that a request went out today."""
     steps.begin(by, permissions.GATHER_RECORDS, case)
     _check_release(case.participant)
-    values = {"facility": steps.stated(facility, "the facility"), "wanted": wanted, "state": State.SENT}
-    values |= {"sent": case.study.today(), "attempts": 1, "due": _next_chase(case)}  # type: ignore[dict-item]
+    values: dict[str, Any] = {"facility": steps.stated(facility, "the facility"), "wanted": wanted, "state": State.SENT}
+    values |= {"sent": case.study.today(), "attempts": 1, "due": _next_chase(case)}
     same = case.requests.filter(**values).first()
     return same or steps.create(
         case.study, "adjudication.records_requested", RecordsRequest, by=by, case=case, **values
@@ -54,7 +55,11 @@ def update_request(*, request: RecordsRequest, state: str, attempts: int, note: 
         raise Refused("Somebody has dealt with this request meanwhile. Open the case again.")
     if state == State.SENT:
         _check_release(case.participant)
-        sent = {"sent": request.sent or case.study.today(), "attempts": attempts + 1, "due": _next_chase(case)}
+        sent: dict[str, Any] = {
+            "sent": request.sent or case.study.today(),
+            "attempts": attempts + 1,
+            "due": _next_chase(case),
+        }
         journal.update(case.study, "adjudication.request_sent", request, by=by, state=state, note=note, **sent)
     elif state in (State.RECEIVED, State.UNOBTAINABLE, State.CANCELLED):
         note = note if state == State.RECEIVED else steps.stated(note)

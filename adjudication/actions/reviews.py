@@ -180,7 +180,7 @@ def answer_query(*, query: Query, answer: str, by: Actor) -> None:
         raise Refused("This query has been answered or closed meanwhile.")
     if dossiers.documents(case).filter(state__in=dossiers.UNDER_WAY).exists():
         raise Refused("A document is still to be redacted. Release it first, so that the reviewers get it too.")
-    told = {"answer": steps.stated(answer, "an answer"), "answered_by": by.name, "answered": today}
+    told: dict[str, Any] = {"answer": steps.stated(answer, "an answer"), "answered_by": by.name, "answered": today}
     journal.update(study, "adjudication.query_answered", query, by=by, **told)
     if not reading.queries.filter(answered=None).exists():
         _resume(reading, today, by=by)

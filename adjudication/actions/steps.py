@@ -38,14 +38,14 @@ def move(case: Case, how: Move, to: Stage, *, by: Actor, reason: str = "", **val
     journal.update(case.study, "adjudication.case_moved", case, by=by, reason=reason, **values)
 
 
-def create(study: Study, event: str, model: type[M], /, *, by: Actor, why: str = "", **values: Any) -> M:
+def create(study: Study, event: str, model: type[M], /, *, by: Actor, **values: Any) -> M:
     """Add a row, and journal it with all that it was given."""
     row = model._default_manager.create(**values)
     after = {
         f"{name}_id" if isinstance(value, Model) else name: value.pk if isinstance(value, Model) else value
         for name, value in values.items()
     }
-    journal.record(study, event, by=by, subject=row, after=after, reason=why)
+    journal.record(study, event, by=by, subject=row, after=after)
     return row
 
 

@@ -4,7 +4,9 @@ A reviewer sees no other opinion before signing their own, whatever other role t
 outright from anyone with an unsigned review of it, and nobody sees a reading's opinions until its panel has finished.
 """
 
-from django.db.models import Q, QuerySet
+from typing import TypeVar
+
+from django.db.models import Model, Q, QuerySet
 
 from accounts.actors import Actor, person
 from adjudication import permissions
@@ -13,6 +15,8 @@ from adjudication.rules.stages import UNCOUNTED, Stage
 from documents.screening import screen
 from trials.access import Access
 from trials.roles import COMMITTEE, Permission, Role
+
+M = TypeVar("M", bound=Model)
 
 
 def _unsigned(by: Actor) -> QuerySet[Review]:
@@ -23,16 +27,22 @@ def is_withheld(by: Actor, case: Case) -> bool:
     return _unsigned(by).filter(reading__case=case).exists()
 
 
-def without_withheld(access: Access, cases: QuerySet[Case]) -> QuerySet[Case]:
+def without_withheld(access: Access, rows: QuerySet[M], via: str = "") -> QuerySet[M]:
+    """`via` is the path from the rows to their case, or empty for cases."""
     if Role.ADJUDICATOR not in access.roles:
-        return cases
-    held = _unsigned(access.user).values("reading__case")
-    return cases.exclude(pk__in=held).exclude(merged_into__in=held)
+        return rows
+    held, path = _unsigned(access.user).values("reading__case"), f"{via}__" if via else ""
+    return rows.exclude(**{f"{path}pk__in": held}).exclude(**{f"{path}merged_into__in": held})
+
+
+def of_visible_cases(access: Access, rows: QuerySet[M], permission: Permission, via: str = "case") -> QuerySet[M]:
+    path, sites = f"{via}__" if via else "", access.sites(permission)
+    reach = {f"{path}study": access.study} | ({} if sites is None else {f"{path}participant__site__in": sites})
+    return without_withheld(access, rows.filter(**reach), via)
 
 
 def visible_cases(access: Access, permission: Permission = permissions.VIEW_CASES) -> QuerySet[Case]:
-    cases, sites = Case.objects.filter(study=access.study), access.sites(permission)
-    return without_withheld(access, cases if sites is None else cases.filter(participant__site__in=sites))
+    return of_visible_cases(access, Case.objects.all(), permission, via="")
 
 
 def sees_verdict(access: Access, case: Case) -> bool:
@@ -69,15 +79,14 @@ def awaiting_triage(access: Access) -> QuerySet[Case]:
 
 
 def short_of_reviewers(access: Access) -> QuerySet[Reading]:
-    cases = visible_cases(access, permissions.ASSIGN).values("pk")
-    readings = Reading.objects.filter(vacant__gt=0, case__in=cases).select_related("case__participant")
+    short = Reading.objects.filter(state__in=Reading.INDEPENDENT, vacant__gt=0).select_related("case__participant")
+    readings = of_visible_cases(access, short, permissions.ASSIGN)
     return readings if COMMITTEE.isdisjoint(access.roles) else readings.filter(rereads=None)
 
 
 def open_queries(access: Access) -> QuerySet[Query]:
-    cases = visible_cases(access, permissions.PREPARE).values("pk")
-    queries = Query.objects.filter(answered=None, reading__state__in=Reading.OPEN, reading__case__in=cases)
-    return queries.select_related("reading__case")
+    queries = Query.objects.filter(answered=None, reading__state__in=Reading.OPEN).select_related("reading__case")
+    return of_visible_cases(access, queries, permissions.PREPARE, "reading__case")
 
 
 def source_flags(access: Access) -> QuerySet[Case]:
@@ -86,17 +95,13 @@ def source_flags(access: Access) -> QuerySet[Case]:
 
 
 def lookalikes(access: Access) -> QuerySet[Lookalike]:
-    pairs = Lookalike.objects.filter(distinct=False, later__study=access.study)
-    pairs = pairs.exclude(earlier__stage__in=UNCOUNTED).exclude(later__stage__in=UNCOUNTED)
-    if not access.may(permissions.ORGANIZE):
-        return pairs.none()
-    held = _unsigned(access.user).values("reading__case")
-    return (
-        pairs.exclude(earlier__in=held)
-        .exclude(later__in=held)
-        .select_related("earlier", "later__participant")
-        .order_by("pk")
+    pairs = (
+        Lookalike.objects.filter(distinct=False)
+        .exclude(earlier__stage__in=UNCOUNTED)
+        .exclude(later__stage__in=UNCOUNTED)
     )
+    pairs = without_withheld(access, of_visible_cases(access, pairs, permissions.ORGANIZE, "later"), "earlier")
+    return pairs.select_related("earlier", "later__participant").order_by("later", "earlier")
 
 
 def needing(access: Access, need: str) -> QuerySet[Case]:

@@ -14,7 +14,7 @@ from adjudication import permissions
 from adjudication.models import Case, Contact, Escalation, PrivateLink, RecordsRequest
 from adjudication.rules.stages import OPEN, Stage
 from adjudication.rules.triggers import HOSPITAL_CARE
-from adjudication.selectors.cases import visible_cases
+from adjudication.selectors.cases import of_visible_cases
 from trials.access import Access
 from trials.models import Participant, Study, Visit
 from trials.roles import Permission
@@ -91,7 +91,7 @@ def open_requests(study: Study) -> QuerySet[RecordsRequest]:
 
 
 def requests(access: Access, permission: Permission = permissions.GATHER_RECORDS) -> QuerySet[RecordsRequest]:
-    rows = open_requests(access.study).filter(case__in=visible_cases(access, permission).values("pk"))
+    rows = of_visible_cases(access, open_requests(access.study), permission)
     return rows.select_related("case__participant").order_by("due", "pk")
 
 
@@ -101,9 +101,10 @@ def expiring_releases(study: Study) -> list[tuple[int, date]]:
         return []
     today = study.today()
     gathering = Case.objects.filter(study=study, stage__in=(Stage.PHARMACIST, Stage.RECORDS, Stage.QUERY))
-    rows = gathering.exclude(participant__randomized=None).annotate(renewed=Max("participant__releases__expires"))
+    rows = gathering.annotate(renewed=Max("participant__releases__expires"))
     ends = (
         (pk, max(start + timedelta(days), renewed or start))
         for pk, start, renewed in rows.values_list("pk", "participant__randomized", "renewed")
+        if start
     )
     return [(pk, end) for pk, end in ends if 0 <= (end - today).days <= RELEASE_WARNING_DAYS]

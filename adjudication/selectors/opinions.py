@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import datetime, time
 from itertools import combinations
+from typing import Any
 
 from django.db.models import Count, Q, QuerySet
 
@@ -114,14 +115,14 @@ def meetings(access: Access) -> QuerySet[CommitteeMeeting]:
     return rows
 
 
-def meetings_with_counts(access: Access) -> QuerySet[CommitteeMeeting]:
+def meetings_with_counts(access: Access) -> QuerySet[Any]:
     undecided = Count("agenda", filter=Q(agenda__state=Reading.State.MEETING))
     return meetings(access).annotate(cases=Count("agenda"), undecided=undecided).order_by("-at")
 
 
 def awaiting_meeting(access: Access) -> QuerySet[Reading]:
-    within = cases.visible_cases(access, permissions.ASSIGN).values("pk")
-    return Reading.objects.filter(state=Reading.State.MEETING, case__in=within).select_related("case__participant")
+    waiting = Reading.objects.filter(state=Reading.State.MEETING).select_related("case__participant")
+    return cases.of_visible_cases(access, waiting, permissions.ASSIGN)
 
 
 def _midnight(access: Access) -> datetime:
@@ -138,8 +139,7 @@ def unscheduled(access: Access) -> QuerySet[Reading]:
 
 def agenda(access: Access, meeting: CommitteeMeeting) -> list[Reading]:
     """The cases whose opinions this person may see there: none that they may yet review, or have a conflict with."""
-    readable = cases.without_withheld(access, Case.objects.filter(study=access.study)).values("pk")
-    readings = list(meeting.agenda.filter(case__in=readable).select_related("case__participant"))
+    readings = list(cases.without_withheld(access, meeting.agenda.select_related("case__participant"), "case"))
     if COMMITTEE.isdisjoint(access.roles):
         return readings
     roster = Roster(access.study)

@@ -1,13 +1,14 @@
 """Backlog, turnaround and agreement. No figure draws on a panel that is still at work, or on a withheld case."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable
 from dataclasses import dataclass
-from datetime import date, timedelta
+from datetime import timedelta
 from itertools import permutations
+from typing import Any, NamedTuple
 
 import numpy as np
-from django.db.models import Count, Q, QuerySet
+from django.db.models import CharField, Count, Q, QuerySet
+from django.db.models.functions import Cast
 from django.utils import timezone
 
 from accounts.models import User
@@ -59,22 +60,27 @@ class Span:
     p90: float
 
 
-def _span(label: str, pairs: Iterable[tuple[date, date]]) -> Span | None:
-    days = [(end - start).days for start, end in pairs]
-    return Span(label, len(days), *np.percentile(days, [25, 50, 75, 90]).tolist()) if days else None
+def _days(rows: QuerySet[Any], *fields: str) -> np.ndarray:
+    """One row of dates for each field. Going by way of text is many times quicker than making each a Python date."""
+    texts = rows.order_by().values_list(*(Cast(field, CharField()) for field in fields))
+    return np.array(list(texts), dtype="datetime64[D]").reshape(-1, len(fields)).T.astype(int)
 
 
 def turnaround(access: Access) -> list[Span]:
     """For cases decided here, to their latest verdict."""
-    decided = list(_cases(access).exclude(decided=None).values_list("received", "referred", "decided"))
-    reviews = _finished_reviews(access).values_list("assigned", "signed")
-    spans = [
-        _span("Report to committee", ((received, referred) for received, referred, _ in decided)),
-        _span("Committee to verdict", ((referred, day) for _, referred, day in decided)),
-        _span("Report to verdict", ((received, day) for received, _, day in decided)),
-        _span("Assignment to signature", reviews),
+    received, referred, decided = _days(_cases(access).exclude(decided=None), "received", "referred", "decided")
+    assigned, signed = _days(_finished_reviews(access), "assigned", "signed")
+    spans = {
+        "Report to committee": referred - received,
+        "Committee to verdict": decided - referred,
+        "Report to verdict": decided - received,
+        "Assignment to signature": signed - assigned,
+    }
+    return [
+        Span(label, len(days), *np.percentile(days, [25, 50, 75, 90]).tolist())
+        for label, days in spans.items()
+        if len(days)
     ]
-    return [span for span in spans if span]
 
 
 def _finished_reviews(access: Access) -> QuerySet[Review]:
@@ -100,6 +106,12 @@ def _fleiss(label: str, subjects: list[list[str]]) -> list[Measure]:
     return [Measure(label, "Fleiss", result)] if result else []
 
 
+class _Rating(NamedTuple):
+    reviewer: int
+    verdict: str
+    outcome: str
+
+
 def _outcome(verdict: str, type_: str) -> str:
     return type_ if verdict == CONFIRMED else f"({verdict})"
 
@@ -110,12 +122,14 @@ def agreement(access: Access) -> tuple[list[Measure], list[Measure]]:
     Tie-breaks are left out, since they are called only for hard cases.
     """
     reviews = _finished_reviews(access).filter(tie_break=False)
-    first = reviews.filter(reading__rereads=None).values_list("reading", "reviewer", "verdict", "type", named=True)
+    first = reviews.filter(reading__rereads=None).values_list("reading", "reviewer", "verdict", "type")
     by_reading = defaultdict(list)
-    for review in first:
-        by_reading[review.reading].append(review)
+    for reading, reviewer, verdict, type_ in first:
+        by_reading[reading].append(_Rating(reviewer, verdict, _outcome(verdict, type_)))
     panels = [panel for panel in by_reading.values() if len(panel) > 1]
-    reread = reviews.exclude(reading__rereads=None).values_list("reading__rereads__verdict", "verdict")
+    reread = (
+        reviews.filter(reading__rereads__isnull=False).order_by().values_list("reading__rereads__verdict", "verdict")
+    )
     reported = [
         (type_, _outcome(verdict, final))
         for (type_, verdict, final), n in reclassification(access).items()
@@ -124,9 +138,7 @@ def agreement(access: Access) -> tuple[list[Measure], list[Measure]]:
     overall = [
         *_cohen("First and second reviewer: verdict", [(panel[0].verdict, panel[1].verdict) for panel in panels]),
         *_fleiss("All reviewers: verdict", [[one.verdict for one in panel] for panel in panels]),
-        *_fleiss(
-            "All reviewers: verdict and type", [[_outcome(one.verdict, one.type) for one in panel] for panel in panels]
-        ),
+        *_fleiss("All reviewers: verdict and type", [[one.outcome for one in panel] for panel in panels]),
         *_cohen("Blind re-read against the verdict", list(reread)),
         *_cohen("Site against committee", reported),
     ]

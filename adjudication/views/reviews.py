@@ -61,7 +61,7 @@ def review_list(request: HttpRequest, access: Access) -> HttpResponse:
 
 def _next(access: Access) -> str | None:
     review = reviews.waiting(access).filter(reading__paused_on=None).first()
-    return review and access.study.url("adjudication:review", review.reference)
+    return access.study.url("adjudication:review", review.reference) if review else None
 
 
 @page(permissions.REVIEW)

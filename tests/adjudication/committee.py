@@ -14,7 +14,7 @@ from adjudication.models import Review
 from adjudication.rules.panel import Opinion
 from adjudication.selectors import dossiers, flat
 from audit import events
-from audit.delivery import deliver_pending
+from audit.delivery import deliver, undelivered
 from audit.models import Entry
 from documents import actions as documents
 from tests.adjudication.charters import study_file
@@ -43,7 +43,14 @@ class Committee(Trial):
         self.adjudicators = [self.user("adjudicator", number + 1) for number in range(adjudicators)]
 
     def settle(self):
-        self.live.settle(self.study) if self.live else deliver_pending()
+        if self.live:
+            self.live.settle(self.study)
+            return
+        # The outcome tables and the mail have tests of their own, and would take most of the time here.
+        wanted = undelivered().filter(subscriber__regex=r"^(adjudication|documents|safety)\.").order_by("pk")
+        while owed := list(wanted.values_list("pk", flat=True)):
+            for delivery in owed:
+                deliver(delivery, strict=True)
 
     def fresh(self, row):
         self.settle()

@@ -214,6 +214,24 @@ def test_agreement_worked_by_hand(db):
         }
 
 
+def test_turnaround_in_days(c):
+    assert oversight.turnaround(c.access("chair")) == []
+    slow, quick = c.report(), c.report()
+    for day, step in (
+        (2, lambda: c.decide(c.to_committee(quick))),
+        (4, lambda: c.to_committee(slow)),
+        (10, lambda: c.decide(slow)),
+    ):
+        with later(day):
+            step()
+    assert [(span.n, span.median) for span in oversight.turnaround(c.access("chair"))] == [
+        (2, 3),
+        (2, 3),
+        (2, 6),
+        (4, 3),
+    ]
+
+
 def test_a_draft_from_another_window_is_not_overwritten(c):
     review = c.seats(c.to_committee())[0]
 

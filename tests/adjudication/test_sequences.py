@@ -13,13 +13,14 @@ from adjudication.rules.stages import TRANSITIONS
 from tests.adjudication.committee import Committee
 from trials.problems import Refused
 
-STEPS = 130
+STEPS = 60
 
 
 class Walk:
     def __init__(self, c, seed):
         self.c, self.random, self.office = c, random.Random(seed), c.user("coordinator")
         self.people = [c.participant(), c.participant(site="S2")]
+        self.documents = {person.pk: c.release(c.report("pe", person)) for person in self.people}
         self.verdicts, self.signed = {}, {}
 
     def any(self, rows, **likely):
@@ -37,11 +38,16 @@ class Walk:
         return self.any(Review.objects, state="assigned")
 
     def report(self):
-        if Case.objects.count() < 5:
-            self.c.report(self.random.choice(["pe", "dvt", "minor_bleed", ""]), self.random.choice(self.people))
+        if Case.objects.count() >= 5:
+            raise Refused
+        self.c.report(self.random.choice(["pe", "dvt", "minor_bleed", ""]), self.random.choice(self.people))
 
     def refer(self):
         self.c.to_committee(self.case(stage="records"))
+
+    def add_evidence(self):
+        case = self.case()
+        records.attach_document(case=case, document=self.documents[case.participant_id], by=self.office)
 
     def complete(self):
         records.complete_dossier(case=self.case(), by=self.office)
@@ -107,12 +113,14 @@ class Walk:
             self.meet: 3,
             self.reopen: 2,
             self.restore: 2,
-            self.tend: 2,
+            self.tend: 1,
         }
-        weights |= dict.fromkeys([self.complete, self.ask, self.step_aside, self.tidy], 1)
-        [action] = self.random.choices(list(weights), list(weights.values()))
-        with suppress(Refused, PermissionDenied), transaction.atomic():
-            action()
+        weights |= dict.fromkeys([self.add_evidence, self.complete, self.ask, self.step_aside, self.tidy], 1)
+        while True:
+            [action] = self.random.choices(list(weights), list(weights.values()))
+            with suppress(Refused, PermissionDenied), transaction.atomic():
+                action()
+                return
 
     def check(self):
         conflicts = list(Conflict.objects.all())
@@ -154,6 +162,7 @@ class Walk:
         assert bool(verdict) == (reading.state == "done" and not reading.rereads_id)
         if verdict:
             assert len(signed) >= self.c.study.definition.adjudication.seats
+            assert verdict.route == "meeting" or all(one.documents == reading.dossier for one in signed)
             backers = [
                 one
                 for one in signed
