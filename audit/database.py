@@ -36,7 +36,8 @@ def _create_tables() -> None:
 
     applied = MigrationRecorder(connection).Migration
     with connection.schema_editor() as editor:
-        for model in (applied, *apps.get_models()):
+        editor.create_model(applied)
+        for model in apps.get_models():
             if model._meta.can_migrate(connection):
                 editor.create_model(model)
         install_triggers()

@@ -5,7 +5,7 @@ import gc
 import os
 import sys
 
-HELP = ([], ["help"], ["-h"], ["--help"])
+HELP: tuple[list[str], ...] = ([], ["help"], ["-h"], ["--help"])
 
 
 def main() -> None:

@@ -4,6 +4,7 @@ from typing import Any
 from django import forms
 from django.db.models import QuerySet
 
+from accounts.models import User
 from reporting import permissions
 from reporting.models import BoardMeeting, Packet
 from reporting.selectors.monitoring import Alert
@@ -55,7 +56,7 @@ def _minutes(label: str, help_text: str) -> forms.CharField:
 
 
 class MinutesForm(forms.Form):
-    present = forms.ModelMultipleChoiceField(None, widget=forms.CheckboxSelectMultiple)
+    present = forms.ModelMultipleChoiceField(User.objects.none(), widget=forms.CheckboxSelectMultiple)
     guests = forms.CharField(label="Others at the open session", required=False, max_length=2000)
     open_minutes = _minutes("Minutes of the open session", SPONSOR_READS)
     closed_minutes = _minutes("Minutes of the closed session", "For the board and the unblinded statistician alone.")

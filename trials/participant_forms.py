@@ -60,7 +60,7 @@ class ParticipantForm(forms.Form):
             self.fields[BASELINE + code] = self._variable_field(code, variable)
             self.initial[BASELINE + code] = self.baseline.get(code, "")
         if participant:
-            self.initial |= {name: getattr(participant, name) for name in FACTS} | {"seen": participant.state}
+            self.initial.update({name: getattr(participant, name) for name in FACTS}, seen=participant.state)
             self.fields["reason"] = ReasonField(label="Reason for the change")
             self.fields["seen"] = forms.CharField(widget=forms.HiddenInput)
 

@@ -35,7 +35,7 @@ class StyledField(forms.BoundField):
         elif isinstance(widget, forms.NumberInput):
             style += " short"
         elif isinstance(widget, forms.Textarea) and widget.attrs.get("rows") == "10":
-            attrs["rows"] = 3
+            attrs["rows"] = "3"
         attrs |= {name: value for name, value in defaults.items() if name not in widget.attrs}
         return attrs | {"class": f"{style} {widget.attrs.get('class', '')}".strip()}
 

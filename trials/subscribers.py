@@ -36,5 +36,5 @@ def report_account_trouble(event: Event) -> None:
 @subscriber("account.closed", account_events.TWO_FACTOR_RESET)
 def end_api_tokens(event: Event) -> None:
     """So that reopening an account, or handing its second step to a new phone, brings no old token along."""
-    for token in ApiToken.objects.filter(user=event.subject_id, made_at__lte=event.at, revoked_at=None):
+    for token in ApiToken.objects.filter(user=int(event.subject_id), made_at__lte=event.at, revoked_at=None):
         revoke_token(token=token, by=SYSTEM, reason=event.name)

@@ -16,7 +16,7 @@ BATCH = 2000
 
 
 def models_at(migrations: Iterable[tuple[str, str]]) -> dict[str, Any]:
-    state = MigrationLoader(None).project_state(list(migrations))  # type: ignore[arg-type]
+    state = MigrationLoader(None).project_state(list(migrations))
     models = state.apps.get_models(include_auto_created=True)
     return {model._meta.db_table: model for model in models if model._meta.app_label not in LEFT_OUT}
 

@@ -100,7 +100,7 @@ def make_packet(
         lock_study(packet.study.code)
         packet.refresh_from_db()
         if not packet.made_at:
-            made = {"files": _keep(packet, contents, by), "made_at": timezone.now(), "failure": ""}
+            made: dict[str, Any] = {"files": _keep(packet, contents, by), "made_at": timezone.now(), "failure": ""}
             journal.update(packet.study, "reporting.packet_made", packet, by=by, **made)
             # Making the link imports every view.
             if reviewers := holders(packet.study, Role.UNBLINDED_STATISTICIAN):

@@ -29,7 +29,7 @@ def test_a_verdict_changes_the_live_table_and_the_scheduled_packet_reaches_the_b
     board.get_by_role("link", name="Live outcomes").click()
     # Adjudicated on placebo, the drug and both; then best available.
     cells = board.get_by_role("row", name="Thrombosis or death").get_by_role("cell")
-    expect(cells).to_have_text([re.compile(""), "0", "0", "0", "1 (100.0%)", "0", "1 (50.0%)"])
+    expect(cells).to_have_text(["Thrombosis or death (primary)", "0", "0", "0", "1 (100.0%)", "0", "1 (50.0%)"])
     for review in trial.seats(case):
         page = browser.sign_in(review.reviewer)
         page.goto(trial.url("adjudication:review", review.reference))

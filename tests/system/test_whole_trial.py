@@ -18,7 +18,7 @@ from tests.support.live import connected_to
 from tests.support.processes import ROOT, Installation, empty_database
 from tests.support.trial import Trial, client_for
 from tests.system.routes import all_routes
-from tests.system.world import STUDY
+from tests.system.world import PARTICIPANTS, STUDY
 from trials.actions.people import grant_role
 from trials.models import Study
 from trials.roles import BLINDED, LIMITED_TO_SITES, UNBLINDED, Role
@@ -92,7 +92,7 @@ def test_a_dump_without_the_key_reveals_no_arm(twins):
         }
 
     plain, shuffled = (readable(twin["dump"]) for twin in twins)
-    assert len(plain["blinding.Allocation"]) > 100
+    assert len(plain["blinding.Allocation"]) >= PARTICIPANTS
     rows = [
         {(table, number): row for table in one for number, row in enumerate(one[table])} for one in (plain, shuffled)
     ]

@@ -27,7 +27,7 @@ from trials.access import Access
 from trials.roles import Role
 
 STUDY = "post-discharge"
-PARTICIPANTS = 160
+PARTICIPANTS = 120
 
 
 def shuffle(allocation):
@@ -100,9 +100,8 @@ def _reload_with_changes(study, study_file):
     with (folder / "measurements.csv").open("r+") as file:
         writer = csv.DictWriter(file, file.read().partition("\n")[0].split(","), extrasaction="ignore")
         for code, value, high in (("ALT", 400, 40), ("BILI", 5, 1.2)):
-            writer.writerow(
-                {"participant": who.code, "code": code, "taken": study.today(), "value": value, "high": high}
-            )
+            result = {"code": code, "value": value, "high": high}
+            writer.writerow({"participant": who.code, "taken": study.today(), **result})
     load(study_file, [folder / "deviations.csv", folder / "measurements.csv"], by=OPERATOR)
     deliver_pending()
 
@@ -122,7 +121,9 @@ def _convene_the_committee(study, users):
 def _do_the_safety_office(study, users):
     [officer], today = users[Role.SAFETY_OFFICER], study.today()
     case = SafetyCase.objects.filter(study=study).exclude(with_desk_since=None).latest("pk")
-    submissions.sign_report(case=case, rule="investigators", form="letter", signer=Signer(officer), mail=True)
+    letter = submissions.sign_report(case=case, rule="investigators", form="letter", signer=Signer(officer))
+    sent = {"sent": timezone.now(), "reference": "Posted", "submission_id": letter.pk}
+    submissions.record_sent(case=case, rule="investigators", signer=Signer(officer), **sent)
     latest = SafetyCase.objects.filter(study=study).latest("pk")
     submissions.sign_report(case=latest, rule="partner", form="cioms", signer=Signer(officer))
     about = {"source": "The maker", "reference": "R-1", "subject": "A rash in another trial", "received": today}

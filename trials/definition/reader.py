@@ -29,7 +29,7 @@ class _Document:
         self._values = 0
         try:
             root = yaml.compose(decode(source, file), Loader=yaml.SafeLoader)
-            self.data = self._build(root, ()) if root else None
+            self.data: Any = self._build(root, ()) if root else None
         except yaml.MarkedYAMLError as error:
             raise BadInput([self._at(error.problem_mark, f"This is not valid YAML: {error.problem}.")]) from None
         except yaml.YAMLError as error:

@@ -63,7 +63,7 @@ class StudyFileForm(forms.Form):
                 name, data["source"] = upload.name, decode(upload.read(MAX_BYTES + 1), upload.name)
             data["source"] = data.get("source", "").replace("\r\n", "\n")
             self.data = self.data.copy()  # type: ignore[attr-defined]
-            self.data["source"] = data["source"]  # type: ignore[index]
+            self.data["source"] = data["source"]
             definition = data["definition"] = parse_study(data["source"], name)
         except BadInput as bad:
             raise forms.ValidationError([str(problem) for problem in bad.problems]) from None
