@@ -12,7 +12,7 @@ from adjudication.rules.stages import Stage
 from adjudication.selectors import cases, dossiers, intake, opinions, reviews
 from trials.access import Access
 from trials.models import Participant
-from trials.navigation import ITEMS_SHOWN, Link, Panel, WorkItem, Worklist
+from trials.navigation import Link, Panel, WorkItem, Worklist
 
 LINKS = [
     Link("Intake", "Report an event", "adjudication:report", can.REPORT),
@@ -34,10 +34,9 @@ def _work(
     title: str, rows: QuerySet[Any] | list[Any], item: Callable[[Any], WorkItem], url: str, empty: str, rank: int
 ) -> Iterator[Worklist]:
     """A list with nothing to say when it is empty is then left out."""
-    first = list(rows[:ITEMS_SHOWN])
-    total = rows.count() if isinstance(rows, QuerySet) and len(first) == ITEMS_SHOWN else len(first)
-    if first or empty:
-        yield Worklist(title, [item(row) for row in first], total, url, empty, rank)
+    work = Worklist.of(title, rows, item, url=url, empty=empty, rank=rank)
+    if work.items or empty:
+        yield work
 
 
 def _case_item(access: Access, route: str = "case") -> Callable[[Case], WorkItem]:

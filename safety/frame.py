@@ -1,9 +1,6 @@
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator
 from datetime import timedelta
-from typing import Any
 from urllib.parse import urlencode
-
-from django.db.models import QuerySet
 
 from blinding.permissions import UNBLIND_IN_EMERGENCY
 from safety import permissions
@@ -30,11 +27,6 @@ LINKS = [
 ]
 
 
-def _work(title: str, rows: QuerySet[Any] | Sequence[Any], item: Callable[[Any], WorkItem], **rest: Any) -> Worklist:
-    total = rows.count() if isinstance(rows, QuerySet) else len(rows)
-    return Worklist(title, [item(row) for row in rows[:ITEMS_SHOWN]], total, **rest)
-
-
 def worklists(access: Access) -> Iterator[Worklist]:
     if access.may(permissions.SEND_REPORTS) or access.may(permissions.WORK_DESK):
         yield _reports(access)
@@ -52,7 +44,7 @@ def _reports(access: Access) -> Worklist:
         url = study.url("safety:desk_case" if desk else "safety:case", one.case_id)
         return WorkItem(f"{one.case.code}: {names[one.rule].name}", url, one.case.term, one.due)
 
-    return _work(
+    return Worklist.of(
         "Regulatory reports at the unblinded desk" if desk else "Safety reports to send",
         deadlines.DeskBoard(access) if desk else deadlines.unsent(access).prefetch_related("case"),
         item,
@@ -64,7 +56,7 @@ def _reports(access: Access) -> Worklist:
 
 def _sponsor_work(access: Access) -> Iterator[Worklist]:
     study, calendar = access.study, rules.calendar(access.study)
-    yield _work(
+    yield Worklist.of(
         "Safety cases to assess",
         cases.unassessed(cases.cases(access)).order_by("last_received"),
         lambda case: WorkItem(case.code, study.url("safety:case", case.pk), case.term),
@@ -72,7 +64,7 @@ def _sponsor_work(access: Access) -> Iterator[Worklist]:
         empty="A new case waits here for the sponsor's causality and expectedness.",
         rank=5,
     )
-    alerts = _work(
+    alerts = Worklist.of(
         "Liver alerts to review",
         cases.liver_alerts(access).filter(case=None, dismissed_because="").order_by("pk"),
         lambda alert: WorkItem(
@@ -92,7 +84,7 @@ def _sponsor_work(access: Access) -> Iterator[Worklist]:
 def _site_work(access: Access) -> Iterator[Worklist]:
     study = access.study
     patience = timedelta(days=study.definition.safety.reminders.follow_up_days)
-    yield _work(
+    yield Worklist.of(
         "Queries on safety cases",
         cases.queries(access).filter(answered=None),
         lambda query: WorkItem(query.case.code, study.url("safety:case", query.case_id), query.question[:160]),
@@ -100,7 +92,7 @@ def _site_work(access: Access) -> Iterator[Worklist]:
         empty="The safety officer's questions come here.",
         rank=10,
     )
-    yield _work(
+    yield Worklist.of(
         "Safety cases to follow up",
         cases.without_news(cases.cases(access), study).order_by("last_received"),
         lambda case: WorkItem(

@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 from datetime import date
 from typing import Any
 
+from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.utils.functional import SimpleLazyObject
 
@@ -53,6 +54,13 @@ class Worklist:
     empty: str
     # Lower comes first among lists that are equally overdue. Legal deadlines are 0.
     rank: int = 50
+
+    @classmethod
+    def of(
+        cls, title: str, rows: QuerySet[Any] | Sequence[Any], item: Callable[[Any], WorkItem], **rest: Any
+    ) -> "Worklist":
+        total = rows.count() if isinstance(rows, QuerySet) else len(rows)
+        return cls(title, [item(row) for row in rows[:ITEMS_SHOWN]], total, **rest)
 
 
 @dataclass(frozen=True)
