@@ -18,7 +18,7 @@ from documents.views.redaction import page_picture
 from trials.api.calls import Call
 from trials.api.listing import BY_PARTICIPANT
 from trials.api.routing import FILE, Router
-from trials.api.shapes import SIGNATURE, shape
+from trials.api.shapes import SIGNATURE, many, shape
 from trials.forms import ReasonForm
 from trials.models import Area
 from trials.problems import Refused
@@ -43,7 +43,7 @@ BOX = shape(
     category=(str, "box.category.value"),
     text=(str, "box.text"),
 )
-BOXES = shape("Boxes", None, revision=int, boxes=list[BOX])
+BOXES = shape("Boxes", None, revision=int, boxes=many(BOX))
 MARKUP = shape("Markup", None, extends=BOXES, pages=list[dict[str, Any]])
 
 
@@ -60,7 +60,7 @@ def _to_redact(call: Call, document_id: int) -> Document:
     return document
 
 
-@api.get("documents", can.SEE_ORIGINALS, gives=list[DOCUMENT], filters=BY_PARTICIPANT | {"state": "state"})
+@api.get("documents", can.SEE_ORIGINALS, gives=many(DOCUMENT), filters=BY_PARTICIPANT | {"state": "state"})
 def documents(call: Call) -> QuerySet[Document]:
     """The source documents."""
     return selectors.documents(call.access).select_related("release__signature")

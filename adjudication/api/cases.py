@@ -23,7 +23,7 @@ from trials.api.calls import Call
 from trials.api.inputs import seen_field
 from trials.api.listing import BY_PARTICIPANT
 from trials.api.routing import Router
-from trials.api.shapes import shape
+from trials.api.shapes import many, shape
 from trials.forms import ReasonForm
 from trials.models import Area
 
@@ -37,7 +37,7 @@ FILTERS = {"code": "code", "stage": "stage", "type": "working_type", "moved_sinc
 
 
 @api.get(
-    "cases", can.VIEW_CASES, gives=list[CASE], filters=BY_PARTICIPANT | FILTERS | {"source_changed": "source_changed"}
+    "cases", can.VIEW_CASES, gives=many(CASE), filters=BY_PARTICIPANT | FILTERS | {"source_changed": "source_changed"}
 )
 def cases(call: Call) -> QuerySet[Case]:
     """The suspected events.
@@ -141,7 +141,7 @@ def resolve_source_change(call: Call, case_id: int) -> Case:
     return case
 
 
-@api.get("duplicates", can.ORGANIZE, gives=list[LOOKALIKE])
+@api.get("duplicates", can.ORGANIZE, gives=many(LOOKALIKE))
 def duplicates(call: Call) -> QuerySet[Lookalike]:
     """Pairs of cases that may be one occurrence."""
     return selectors.lookalikes(call.access)

@@ -17,7 +17,7 @@ from adjudication.views.panels import find_member, known_specialties
 from adjudication.views.shared import find_case, limit
 from trials.api.calls import Call
 from trials.api.routing import Router
-from trials.api.shapes import PERSON, shape
+from trials.api.shapes import PERSON, many, shape
 from trials.forms import ReasonForm
 from trials.models import Area
 
@@ -34,7 +34,7 @@ MEMBER = shape(
     away_until=date | None,
     open_reviews=int,
     signed_reviews=int,
-    absences=list[ABSENCE],
+    absences=many(ABSENCE),
 )
 SPAN = shape("Turnaround", None, label=str, n=int, **dict.fromkeys(("q1", "median", "q3", "p90"), float))
 AGREEMENT = shape(
@@ -50,9 +50,9 @@ OVERSIGHT = shape(
     None,
     backlog=dict[str, dict[str, int]],
     overdue_reviews=int,
-    turnaround=list[SPAN],
-    agreement=list[AGREEMENT],
-    agreement_by_reviewer=list[AGREEMENT],
+    turnaround=many(SPAN),
+    agreement=many(AGREEMENT),
+    agreement_by_reviewer=many(AGREEMENT),
 )
 _REVIEWER = {"reviewer": fields.IntegerField(label="A member's id. Without one, the charter chooses", required=False)}
 
@@ -99,7 +99,7 @@ def _members(call: Call, roster: Roster, users: list[User]) -> list[dict[str, An
     ]
 
 
-@api.get("committee/members", can.ASSIGN, gives=list[MEMBER])
+@api.get("committee/members", can.ASSIGN, gives=many(MEMBER))
 def committee_members(call: Call) -> list[dict[str, Any]]:
     """The committee, and who is free."""
     roster = Roster(call.study)

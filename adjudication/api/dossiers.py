@@ -23,6 +23,7 @@ from documents.models import Document
 from trials.api.calls import Call
 from trials.api.errors import Invalid
 from trials.api.routing import FILE, Router
+from trials.api.shapes import many
 from trials.models import Area
 
 api, documents_api = Router(Area.ADJUDICATION), Router(Area.DOCUMENTS)
@@ -58,7 +59,7 @@ def case_brief(call: Call, case_id: int) -> Brief:
     return brief(find_case(call.access, case_id, can.READ_DOSSIERS))
 
 
-@api.get("records-requests", can.GATHER_RECORDS, gives=list[REQUEST], filters={"case_id": "case", "due_by": "due__lte"})
+@api.get("records-requests", can.GATHER_RECORDS, gives=many(REQUEST), filters={"case_id": "case", "due_by": "due__lte"})
 def records_requests(call: Call) -> QuerySet[RecordsRequest]:
     """The open requests for records, first due first."""
     return intake.requests(call.access)
@@ -105,7 +106,7 @@ def complete_dossier(call: Call, case_id: int) -> Case:
     return case
 
 
-@api.get("committee/queries", can.PREPARE, gives=list[QUERY])
+@api.get("committee/queries", can.PREPARE, gives=many(QUERY))
 def committee_queries(call: Call) -> QuerySet[Query]:
     """The committee's unanswered queries."""
     return cases.open_queries(call.access).select_related("asked_by")

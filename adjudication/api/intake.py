@@ -20,7 +20,7 @@ from adjudication.selectors import intake
 from trials.api.calls import Call
 from trials.api.listing import BY_PARTICIPANT
 from trials.api.routing import Router
-from trials.api.shapes import shape
+from trials.api.shapes import many, shape
 from trials.models import Area, Deviation
 
 api = Router(Area.INTAKE)
@@ -53,13 +53,13 @@ DEVIATION = shape(
 )
 
 
-@api.get("contacts/due", can.VIEW_CONTACTS, takes=forms.ContactFilter, gives=list[DUE])
+@api.get("contacts/due", can.VIEW_CONTACTS, takes=forms.ContactFilter, gives=many(DUE))
 def contacts_due(call: Call) -> Any:
     """The contacts whose window is open, or was missed lately. The first to close comes first."""
     return intake.contacts_due(call.access, missed=call.given()["window"] == "missed")
 
 
-@api.get("contacts", can.VIEW_CONTACTS, gives=list[CONTACT], filters=BY_PARTICIPANT | {"since": "date__gte"})
+@api.get("contacts", can.VIEW_CONTACTS, gives=many(CONTACT), filters=BY_PARTICIPANT | {"since": "date__gte"})
 def contacts(call: Call) -> QuerySet[Contact]:
     """Calls, attempts, and participants' own reports."""
     return call.access.scope(Contact.objects.select_related("participant"), can.VIEW_CONTACTS).order_by("pk")
@@ -104,7 +104,7 @@ def renew_release(call: Call, participant_id: int) -> None:
     records.renew_release(participant=participant, by=call.user, **call.given())
 
 
-@api.get("deviations", can.VIEW_CONTACTS, gives=list[DEVIATION], filters=BY_PARTICIPANT | {"major": "major"})
+@api.get("deviations", can.VIEW_CONTACTS, gives=many(DEVIATION), filters=BY_PARTICIPANT | {"major": "major"})
 def deviations(call: Call) -> QuerySet[Deviation]:
     """Protocol deviations."""
     return call.access.scope(Deviation.objects.select_related("participant"), can.VIEW_CONTACTS).order_by("pk")
@@ -120,7 +120,7 @@ def record_deviation(call: Call, participant_id: int) -> Deviation:
 @api.get(
     "escalations",
     can.VIEW_CONTACTS,
-    gives=list[ESCALATION],
+    gives=many(ESCALATION),
     filters=BY_PARTICIPANT | {"waiting": "assessed_at__isnull"},
 )
 def escalations(call: Call) -> QuerySet[Escalation]:

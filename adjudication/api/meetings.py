@@ -20,7 +20,7 @@ from trials.api.calls import Call
 from trials.api.errors import Invalid
 from trials.api.inputs import seen_field
 from trials.api.routing import FILE, Router
-from trials.api.shapes import PERSON, shape
+from trials.api.shapes import PERSON, many, shape
 from trials.models import Area
 from trials.roles import COMMITTEE
 from trials.selectors import holders
@@ -35,9 +35,9 @@ MEETING = shape(
     "CommitteeMeeting",
     CommitteeMeeting,
     extends=SUMMARY,
-    invited=list[PERSON],
-    present=list[PERSON],
-    agenda=(list[AGENDA_ENTRY], lambda meeting, access: opinions.agenda(access, meeting)),
+    invited=many(PERSON),
+    present=many(PERSON),
+    agenda=(many(AGENDA_ENTRY), lambda meeting, access: opinions.agenda(access, meeting)),
 )
 AGENDA_ITEM = shape(
     "AgendaItem",
@@ -45,8 +45,8 @@ AGENDA_ITEM = shape(
     "edition",
     extends=AGENDA_ENTRY,
     brief=(BRIEF, lambda reading, access: reviews.brief(reading.case)),
-    dossier=(list[DOSSIER_ENTRY], lambda reading, access: dossier_entries(reading)),
-    opinions=(list[OPINION], lambda reading, access: reading.reviews.filter(state=Review.State.SIGNED)),
+    dossier=(many(DOSSIER_ENTRY), lambda reading, access: dossier_entries(reading)),
+    opinions=(many(OPINION), lambda reading, access: reading.reviews.filter(state=Review.State.SIGNED)),
     verdict=(VERDICT | None, lambda reading, access: Verdict.objects.filter(reading=reading).first()),
 )
 _GRADE = forms.CharField(required=False, help_text="Needed to confirm a type that has grades.")
@@ -59,13 +59,13 @@ def _plan(call: Call, meeting: CommitteeMeeting | None, **initial: Any) -> Commi
     return actions.plan_meeting(study=call.study, meeting=meeting, by=call.user, **call.check(form))
 
 
-@api.get("committee/awaiting-meeting", can.ASSIGN, gives=list[AGENDA_ENTRY])
+@api.get("committee/awaiting-meeting", can.ASSIGN, gives=many(AGENDA_ENTRY))
 def awaiting_meeting(call: Call) -> QuerySet[Reading]:
     """The readings that can go on an agenda."""
     return opinions.awaiting_meeting(call.access)
 
 
-@api.get("committee/meetings", can.ATTEND, gives=list[SUMMARY], filters={"since": "at__gte"})
+@api.get("committee/meetings", can.ATTEND, gives=many(SUMMARY), filters={"since": "at__gte"})
 def committee_meetings(call: Call) -> QuerySet[CommitteeMeeting]:
     """The committee's meetings, latest first. An adjudicator sees those to which they are invited."""
     return opinions.meetings(call.access).order_by("-at")

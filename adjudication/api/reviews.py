@@ -24,7 +24,7 @@ from trials.api.calls import Call
 from trials.api.errors import Invalid
 from trials.api.inputs import Structure, seen_field
 from trials.api.routing import FILE, Router
-from trials.api.shapes import shape
+from trials.api.shapes import many, shape
 from trials.forms import ReasonForm
 from trials.models import Area
 
@@ -64,8 +64,8 @@ BENCH = shape(
     None,
     edition=int,
     brief=BRIEF,
-    dossier=list[DOSSIER_ENTRY],
-    questions=list[QUESTION],
+    dossier=many(DOSSIER_ENTRY),
+    questions=many(QUESTION),
     draft=DRAFT,
 )
 REVIEW = shape("Review", None, summary=SUMMARY, bench=BENCH | None, opinion=OPINION | None)
@@ -107,7 +107,7 @@ def _draft(call: Call, review: Review) -> dict[str, Any]:
     }
 
 
-@api.get("event-types", can.REVIEW, can.VIEW_CASES, gives=list[EVENT_TYPE])
+@api.get("event-types", can.REVIEW, can.VIEW_CASES, gives=many(EVENT_TYPE))
 def event_types(call: Call) -> list[dict[str, Any]]:
     """The charter's types of event, with the criteria that a review answers."""
     study = call.study.definition
@@ -123,13 +123,13 @@ def event_types(call: Call) -> list[dict[str, Any]]:
     ]
 
 
-@api.get("reviews", can.REVIEW, gives=list[SUMMARY])
+@api.get("reviews", can.REVIEW, gives=many(SUMMARY))
 def waiting_reviews(call: Call) -> QuerySet[Review]:
     """Your unsigned reviews, first due first."""
     return selectors.waiting(call.access)
 
 
-@api.get("signed-reviews", can.REVIEW, gives=list[SUMMARY])
+@api.get("signed-reviews", can.REVIEW, gives=many(SUMMARY))
 def signed_reviews(call: Call) -> QuerySet[Review]:
     """The reviews that you have signed, newest first."""
     return selectors.signed(call.access)

@@ -9,7 +9,7 @@ from adjudication.selectors import cases, dossiers, opinions, reviews
 from audit import signatures
 from documents.api import EXHIBIT
 from trials.access import Access
-from trials.api.shapes import PERSON, SIGNATURE, shape
+from trials.api.shapes import PERSON, SIGNATURE, many, shape
 from trials.roles import COMMITTEE
 
 
@@ -99,10 +99,10 @@ READING = shape(
     state=(str, "reading.state"),
     reread=(bool, lambda view, access: bool(view.reading.rereads_id)),
     paused_on=(date | None, "reading.paused_on"),
-    seats=list[SEAT],
-    opinions=(list[OPINION] | None, "opinions.reviews"),
-    superseded=(list[OPINION] | None, "superseded.reviews"),
-    queries=list[QUERY],
+    seats=many(SEAT),
+    opinions=(many(OPINION) | None, "opinions.reviews"),
+    superseded=(many(OPINION) | None, "superseded.reviews"),
+    queries=many(QUERY),
 )
 REPORT = shape(
     "CaseReport",
@@ -118,19 +118,19 @@ CASE_FILE = shape(
     case=CASE,
     description=(str, lambda file, access: cases.shown(access, file["case"].description)),
     report_mark=str,
-    reports=list[REPORT],
-    escalations=list[ESCALATION],
-    checklist=list[ITEM],
+    reports=many(REPORT),
+    escalations=many(ESCALATION),
+    checklist=many(ITEM),
     gaps=list[str],
-    documents=list[EXHIBIT],
-    requests=list[REQUEST],
+    documents=many(EXHIBIT),
+    requests=many(REQUEST),
     release_expiry=date | None,
-    monitor_reviews=list[MONITOR_REVIEW],
-    readings=list[READING],
-    verdicts=list[VERDICT],
+    monitor_reviews=many(MONITOR_REVIEW),
+    readings=many(READING),
+    verdicts=many(VERDICT),
 )
 CARE = shape("Care", reviews.Care, "kind began ended drug drug_date")
-BRIEF = shape("Brief", reviews.Brief, "type_name onset narratives answers", care=list[CARE], missing=list[list[str]])
+BRIEF = shape("Brief", reviews.Brief, "type_name onset narratives answers", care=many(CARE), missing=list[list[str]])
 # By position, since a document's id would tell its age.
 DOSSIER_ENTRY = shape("DossierEntry", None, position=int, label=str, pages=int)
 

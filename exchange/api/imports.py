@@ -23,10 +23,10 @@ from trials.api.errors import Invalid
 from trials.api.inputs import Structure
 from trials.api.reference import PROBLEM
 from trials.api.routing import Router
-from trials.api.shapes import shape
+from trials.api.shapes import by_name, many, shape
 from trials.definition.sources import FileMapping
 from trials.forms import ReasonForm
-from trials.models import Area
+from trials.models import Area, Participant
 
 api = Router(Area.IMPORTS)
 ONE = "imports/<uuid:load_id>"
@@ -43,19 +43,19 @@ OUTLINE = shape("FileOutline", None, name=str, stem=str, kind=str | None, column
 REPORT = shape(
     "ImportReport",
     None,
-    counts=dict[str, TALLY],
-    errors=list[PROBLEM],
-    notes=list[PROBLEM],
-    differences=list[DIFFERENCE],
-    files=list[OUTLINE],
+    counts=by_name(TALLY),
+    errors=many(PROBLEM),
+    notes=many(PROBLEM),
+    differences=many(DIFFERENCE),
+    files=many(OUTLINE),
 )
-SUMMARY = shape("ImportSummary", Load, "id source state started finished", by="user.name", counts=dict[str, TALLY])
+SUMMARY = shape("ImportSummary", Load, "id source state started finished", by="user.name", counts=by_name(TALLY))
 LOAD = shape("Import", Load, extends=SUMMARY, report=(REPORT | None, _report))
 MISSING = shape(
     "MissingRecord",
     None,
     id=int,
-    participant=(str, lambda row, access: getattr(row, "participant", row).code),
+    participant=(str, lambda row, access: (row if isinstance(row, Participant) else row.participant).code),
     record=(str, lambda row, access: described(row.source_key) if type(row) in MODELS.values() else row.code),
 )
 
@@ -76,7 +76,7 @@ class RemovalForm(ReasonForm):
     id = forms.IntegerField()
 
 
-@api.get("imports", can.VIEW_IMPORTS, gives=list[SUMMARY], filters={"state": "state", "source": "source"})
+@api.get("imports", can.VIEW_IMPORTS, gives=many(SUMMARY), filters={"state": "state", "source": "source"})
 def imports(call: Call) -> QuerySet[Load]:
     """The imports, newest first."""
     return selectors.loads(call.access)
@@ -148,7 +148,7 @@ def pull_from_redcap(call: Call) -> Load:
     return redcap.ask_for_pull(study=call.study, by=call.user, **call.given())
 
 
-@api.get("missing-records", can.SEE_MISSING, takes=MissingFilter, gives=list[MISSING])
+@api.get("missing-records", can.SEE_MISSING, takes=MissingFilter, gives=many(MISSING))
 def missing_records(call: Call) -> QuerySet[Any]:
     """Records of one kind that a later import lacked. They are kept, and still count."""
     return selectors.missing(call.study, call.given()["kind"])

@@ -63,7 +63,7 @@ def change_webhook(
     if active:
         outbound.require_allowed(url)
     values = {"url": url, "events": _checked(events), "active": active}
-    journal.update(webhook.study, "webhook.changed", webhook, by=by, reason=reason, **values)  # type: ignore[arg-type]
+    journal.update(webhook.study, "webhook.changed", webhook, by=by, reason=reason, **values)
     if active:
         _hurry(webhook)
 

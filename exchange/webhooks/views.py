@@ -1,9 +1,14 @@
+from collections.abc import Callable
+from datetime import datetime
+
 from django import forms
 from django.conf import settings
 from django.contrib import messages
 from django.db.models import Count, Q
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.utils import timezone
+from django.utils.html import format_html
 
 from exchange.permissions import MANAGE_WEBHOOKS, VIEW_WEBHOOKS
 from exchange.webhooks import actions
@@ -44,6 +49,14 @@ def _state(webhook: Webhook) -> tuple[str, str]:
     if not webhook.active:
         return "Switched off", "plain"
     return ("Not answering", "bad") if webhook.failures else ("On", "good")
+
+
+def _time(heading: str, moment: Callable[[WebhookMessage], datetime | None]) -> Column:
+    def shown(row: WebhookMessage) -> str:
+        at = moment(row)
+        return format_html('<span class="text-nowrap">{}</span>', f"{timezone.localtime(at):%d %b %H:%M}") if at else ""
+
+    return Column(heading, moment, html=shown)
 
 
 def _secret_page(request: HttpRequest, webhook: Webhook, secret: str) -> HttpResponse:
@@ -99,12 +112,12 @@ def webhook(request: HttpRequest, access: Access, webhook_id: int) -> HttpRespon
     columns = [
         Column("Event", "entry.name"),
         Column("Record", "entry.subject"),
-        Column("Happened", "entry.at"),
+        _time("Happened", lambda row: row.entry.at),
         Column("State", "get_state_display", html=lambda row: badge(row.get_state_display(), TONES[row.state])),
         Column("Tries", "attempts", number=True),
-        Column("Last tried", "tried_at"),
+        _time("Last tried", lambda row: row.tried_at),
         Column("Outcome", "outcome"),
-        Column(
+        _time(
             "Next try",
             lambda row: max(row.due_at, shown.due_at) if shown.active and row.state == State.WAITING else None,
         ),

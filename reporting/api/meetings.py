@@ -14,7 +14,7 @@ from reporting.selectors import packets as selectors
 from trials.api.calls import Call
 from trials.api.inputs import seen_field
 from trials.api.routing import Router
-from trials.api.shapes import PERSON, SIGNATURE, shape
+from trials.api.shapes import PERSON, SIGNATURE, many, shape
 from trials.models import Area
 from trials.selectors import holders
 
@@ -26,20 +26,20 @@ MEETING = shape(
     "BoardMeeting",
     BoardMeeting,
     "id date agenda packet_id revision guests open_minutes recommendation advice",
-    present=list[PERSON],
+    present=many(PERSON),
     signature=SIGNATURE | None,
 )
 MINUTES = shape("Minutes", None, revision=int, present=list[int], **dict.fromkeys(_TEXTS, str))
 _REVISION = {"revision": seen_field(forms.IntegerField, "`revision`")}
 
 
-@api.get("board-members", can.KEEP_MINUTES, gives=list[PERSON])
+@api.get("board-members", can.KEEP_MINUTES, gives=many(PERSON))
 def board_members(call: Call) -> QuerySet[Any]:
     """Those who can be present at a closed session."""
     return holders(call.study, *can.BOARD)
 
 
-@api.get("board-meetings", can.READ_OPEN, gives=list[MEETING], filters={"since": "date__gte"})
+@api.get("board-meetings", can.READ_OPEN, gives=many(MEETING), filters={"since": "date__gte"})
 def board_meetings(call: Call) -> QuerySet[BoardMeeting]:
     """The board's meetings, latest first. Open minutes and the recommendation show here once they are signed."""
     return selectors.meetings(call.access).prefetch_related("present")

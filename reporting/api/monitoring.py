@@ -14,7 +14,7 @@ from reporting.models import Lock
 from reporting.selectors import monitoring as selectors
 from trials.api.calls import Call
 from trials.api.routing import Router
-from trials.api.shapes import SIGNATURE, shape
+from trials.api.shapes import SIGNATURE, many, shape
 from trials.forms import SignatureForm
 from trials.models import Area
 
@@ -36,7 +36,7 @@ LOOK = shape(
     packet_id=(int, "packet.pk"),
     cutoff=(date, "packet.cutoff"),
     findings=(
-        list[FINDING],
+        many(FINDING),
         lambda look, access: [row | {"label": label} for row, label in zip(look.rows, look.labels, strict=True)],
     ),
 )
@@ -48,19 +48,19 @@ LOCK = shape("Lock", Lock, "locked reason", signature=SIGNATURE)
 READINESS = shape(
     "Readiness",
     None,
-    pending=list[shape("PendingCase", None, case=str, participant=str, type=str, onset=date | None, stage=str)],  # type: ignore[misc]
-    queries=list[shape("OpenQuery", None, record=str, participant=str, asker=str)],  # type: ignore[misc]
-    findings=list[shape("DataFinding", None, kind=str, participant=str, record=str, detail=str)],  # type: ignore[misc]
+    pending=many(shape("PendingCase", None, case=str, participant=str, type=str, onset=date | None, stage=str)),
+    queries=many(shape("OpenQuery", None, record=str, participant=str, asker=str)),
+    findings=many(shape("DataFinding", None, kind=str, participant=str, record=str, detail=str)),
 )
 
 
-@api.get("formal-looks", can.READ_CLOSED, gives=list[LOOK])
+@api.get("formal-looks", can.READ_CLOSED, gives=many(LOOK))
 def formal_looks(call: Call) -> list[selectors.RecordedLook]:
     """The ledger of formal looks."""
     return selectors.ledger(call.access)
 
 
-@api.get(LOOK_FROM, can.RECORD_LOOK, gives=list[FINDING])
+@api.get(LOOK_FROM, can.RECORD_LOOK, gives=many(FINDING))
 def preview_look(call: Call, packet_id: int) -> list[dict[str, Any]]:
     """What a formal look from this packet would record."""
     packet = get_object_or_404(selectors.usable_packets(call.access), pk=packet_id)
@@ -75,7 +75,7 @@ def record_look(call: Call, packet_id: int) -> selectors.RecordedLook:
     return next(look for look in formal_looks(call) if look.number == number)
 
 
-@api.get("conditional-power", can.READ_CLOSED, takes=ConditionalPowerForm, gives=list[POWER])
+@api.get("conditional-power", can.READ_CLOSED, takes=ConditionalPowerForm, gives=many(POWER))
 def conditional_power(call: Call) -> list[dict[str, Any]]:
     """The chance that the final analysis shows benefit, from a packet's cut. Asking spends nothing."""
     from reporting.monitoring.findings import power_under_assumptions  # It brings in pandas.
@@ -86,7 +86,7 @@ def conditional_power(call: Call) -> list[dict[str, Any]]:
     return power_under_assumptions(findings, form.benefit)
 
 
-@api.get("monitoring-alerts", can.READ_CLOSED, gives=list[ALERT])
+@api.get("monitoring-alerts", can.READ_CLOSED, gives=many(ALERT))
 def monitoring_alerts(call: Call) -> list[selectors.Alert]:
     """The toxicity boundaries and triggers that have been met, newest first."""
     return selectors.alerts(call.access)
@@ -112,7 +112,7 @@ def readiness(call: Call) -> Any:
     return readiness(call.study)
 
 
-@api.get("locks", can.LOCK, gives=list[LOCK])
+@api.get("locks", can.LOCK, gives=many(LOCK))
 def locks(call: Call) -> QuerySet[Lock]:
     """Each locking and unlocking of the database, newest first."""
     return call.study.locks.select_related("signature").order_by("-pk")

@@ -17,7 +17,7 @@ from reporting.models import Packet
 from reporting.selectors import packets as selectors
 from trials.api.calls import Call
 from trials.api.routing import FILE, Router
-from trials.api.shapes import SIGNATURE, shape
+from trials.api.shapes import SIGNATURE, many, shape
 from trials.downloads import download
 from trials.forms import ReasonForm, SignatureForm
 from trials.models import Area
@@ -43,7 +43,7 @@ def _matching(rows: Iterable[dict[str, Any]], wanted: dict[str, str]) -> list[di
     return [row for row in rows if all(value in ("", row[name]) for name, value in wanted.items())]
 
 
-@api.get("packets", can.READ_OPEN, gives=list[PACKET], filters={"kind": "kind", "cutoff_since": "cutoff__gte"})
+@api.get("packets", can.READ_OPEN, gives=many(PACKET), filters={"kind": "kind", "cutoff_since": "cutoff__gte"})
 def packets(call: Call) -> QuerySet[Packet]:
     """The packets, newest first. Until its release, a packet is the unblinded statistician's alone."""
     return selectors.packets(call.access)
@@ -93,19 +93,19 @@ def _results(call: Call, packet_id: int, side: str) -> list[dict[str, Any]]:
     return _matching(rows, wanted)
 
 
-@api.get(f"{ONE}/open-results", can.READ_OPEN, takes=ResultFilter, gives=list[RESULT])
+@api.get(f"{ONE}/open-results", can.READ_OPEN, takes=ResultFilter, gives=many(RESULT))
 def open_results(call: Call, packet_id: int) -> list[dict[str, Any]]:
     """Every number of the open packet, unrounded."""
     return _results(call, packet_id, "open")
 
 
-@api.get(f"{ONE}/closed-results", can.READ_CLOSED, takes=ResultFilter, gives=list[RESULT])
+@api.get(f"{ONE}/closed-results", can.READ_CLOSED, takes=ResultFilter, gives=many(RESULT))
 def closed_results(call: Call, packet_id: int) -> list[dict[str, Any]]:
     """Every number of the closed packet, unrounded."""
     return _results(call, packet_id, "closed")
 
 
-@api.get("live-outcomes", can.READ_CLOSED, takes=ResultFilter, gives=list[RESULT])
+@api.get("live-outcomes", can.READ_CLOSED, takes=ResultFilter, gives=many(RESULT))
 def live_outcomes(call: Call) -> list[dict[str, Any]]:
     """The outcome tables by arm, worked out now. They are no formal look."""
     from reporting.live import frames_needed, outcome_tables  # These bring in pandas.

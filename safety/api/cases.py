@@ -29,7 +29,7 @@ from trials.api.inputs import seen_field
 from trials.api.listing import BY_PARTICIPANT
 from trials.api.reference import ANY_STUDY
 from trials.api.routing import Router
-from trials.api.shapes import SIGNATURE, shape
+from trials.api.shapes import SIGNATURE, many, shape
 from trials.forms import MomentField, ParticipantField, ReasonField
 from trials.models import Area
 from trials.problems import Refused
@@ -125,7 +125,7 @@ def _faults_by_fact() -> Iterator[None]:
 @api.get(
     "safety-cases",
     can.VIEW_CASES,
-    gives=list[SUMMARY],
+    gives=many(SUMMARY),
     filters=BY_PARTICIPANT
     | {name: name for name in ("code", "kind", "assessed", "resolved", "nullified")}
     | {"term": "term__icontains", "news_since": "last_received__gte"},
@@ -155,7 +155,7 @@ def file_safety_case(call: Call) -> SafetyCase:
     shape_ = {"sections": sections_for(access), "without": _NOT_AT_FIRST, "extra": extra}
     form = call.form(study=call.study.definition, initial={"kind": "sae"}, **shape_)
     given = call.check(form)
-    sources = {
+    sources: dict[str, Any] = {
         name: None if given[name] is None else get_object_or_404(rows(access), pk=given[name])
         for name, rows in (("adverse_event", selectors.adverse_events), ("liver_alert", selectors.liver_alerts))
     }
@@ -175,7 +175,7 @@ def safety_case(call: Call, safety_case_id: int) -> SafetyCase:
     return selectors.case(call.access, safety_case_id)
 
 
-@api.get(f"{ONE}/versions", can.VIEW_CASES, gives=list[VERSION])
+@api.get(f"{ONE}/versions", can.VIEW_CASES, gives=many(VERSION))
 def case_versions(call: Call, safety_case_id: int) -> QuerySet[CaseVersion]:
     """Every version of a case."""
     return safety_case(call, safety_case_id).versions.select_related("signature")
@@ -224,7 +224,7 @@ def nullify_safety_case(call: Call, safety_case_id: int) -> SafetyCase:
 
 
 @api.get(
-    "safety-queries", can.VIEW_CASES, gives=list[QUERY], filters={"safety_case_id": "case", "open": "answered__isnull"}
+    "safety-queries", can.VIEW_CASES, gives=many(QUERY), filters={"safety_case_id": "case", "open": "answered__isnull"}
 )
 def safety_queries(call: Call) -> QuerySet[SafetyQuery]:
     """Questions to sites."""

@@ -15,7 +15,7 @@ from safety.selectors import cases
 from trials.api.calls import Call
 from trials.api.listing import BY_PARTICIPANT
 from trials.api.routing import Router
-from trials.api.shapes import shape
+from trials.api.shapes import many, shape
 from trials.forms import ReasonField, ReasonForm
 from trials.models import Area
 
@@ -48,7 +48,7 @@ class TermSearchForm(forms.Form):
 @api.get(
     "adverse-events",
     can.VIEW_CASES,
-    gives=list[EVENT],
+    gives=many(EVENT),
     filters=BY_PARTICIPANT | {"serious": "serious", "term": "term__icontains"},
 )
 def adverse_events(call: Call) -> QuerySet[AdverseEvent]:
@@ -92,7 +92,7 @@ def update_adverse_event(call: Call, adverse_event_id: int) -> AdverseEvent:
     return event
 
 
-@api.get("liver-alerts", can.MANAGE_CASES, gives=list[ALERT], filters=BY_PARTICIPANT)
+@api.get("liver-alerts", can.MANAGE_CASES, gives=many(ALERT), filters=BY_PARTICIPANT)
 def liver_alerts(call: Call) -> QuerySet[LiverAlert]:
     """Laboratory values that meet the liver screen. File a case from each, or dismiss it."""
     return cases.liver_alerts(call.access).order_by("pk")
@@ -106,7 +106,7 @@ def dismiss_liver_alert(call: Call, liver_alert_id: int) -> LiverAlert:
     return alert
 
 
-@api.get("meddra", can.VIEW_CASES, takes=TermSearchForm, gives=list[CODING])
+@api.get("meddra", can.VIEW_CASES, takes=TermSearchForm, gives=many(CODING))
 def search_meddra(call: Call) -> list[Coding]:
     """The likeliest current MedDRA terms that hold every word."""
     return meddra.search(call.given()["words"])

@@ -19,7 +19,7 @@ from safety.views.annual import PeriodForm, listing_pdf
 from safety.views.incoming import attached_file
 from trials.api.calls import Call
 from trials.api.routing import FILE, Router
-from trials.api.shapes import SIGNATURE, shape
+from trials.api.shapes import SIGNATURE, many, shape
 from trials.forms import ReasonForm, SignatureForm
 from trials.models import Area
 
@@ -61,7 +61,7 @@ class BlindedPeriodForm(PeriodForm):
     unblinded = None  # type: ignore[assignment]
 
 
-@api.get("reconciliations", can.VIEW_RECONCILIATION, gives=list[RECONCILIATION])
+@api.get("reconciliations", can.VIEW_RECONCILIATION, gives=many(RECONCILIATION))
 def reconciliations(call: Call) -> QuerySet[Reconciliation]:
     """Comparisons with the partner's list of cases, newest first."""
     return selectors.reconciliations(call.study)
@@ -75,7 +75,7 @@ def reconcile(call: Call) -> Reconciliation:
     return reconciliation.reconcile(study=call.study, name=file.name, content=file.read(), by=call.user, **given)
 
 
-@api.get(f"{ONE}/lines", can.VIEW_RECONCILIATION, gives=list[LINE], filters={"result": "result"})
+@api.get(f"{ONE}/lines", can.VIEW_RECONCILIATION, gives=many(LINE), filters={"result": "result"})
 def reconciliation_lines(call: Call, reconciliation_id: int) -> QuerySet[ReconciliationLine]:
     """The cases that were compared."""
     return get_object_or_404(reconciliations(call), pk=reconciliation_id).lines.all()
@@ -97,7 +97,7 @@ def sign_reconciliation(call: Call, reconciliation_id: int) -> Reconciliation:
     return found
 
 
-@api.get("mismatches", can.VIEW_RECONCILIATION, gives=list[MISMATCH])
+@api.get("mismatches", can.VIEW_RECONCILIATION, gives=many(MISMATCH))
 def safety_mismatches(call: Call) -> list[Finding]:
     """Where the SAEs and the adjudication cases disagree, the unexplained first."""
     return findings(call.study)
@@ -112,7 +112,7 @@ def explain_mismatch(call: Call) -> None:
     mismatches.explain(study=call.study, finding=finding, note=given["reason"], by=call.user)
 
 
-@api.get("incoming-reports", can.VIEW_INCOMING, gives=list[REPORT], filters={"since": "received__gte"})
+@api.get("incoming-reports", can.VIEW_INCOMING, gives=many(REPORT), filters={"since": "received__gte"})
 def incoming_reports(call: Call) -> QuerySet[IncomingReport]:
     """Safety reports from the partner or other sponsors."""
     return IncomingReport.objects.filter(study=call.study).select_related("review").order_by("pk")

@@ -23,7 +23,7 @@ from trials.api.calls import Call
 from trials.api.errors import Invalid
 from trials.api.inputs import seen_field
 from trials.api.routing import FILE, Router
-from trials.api.shapes import SIGNATURE, shape
+from trials.api.shapes import SIGNATURE, many, shape
 from trials.forms import ReasonForm
 from trials.models import Area
 
@@ -43,7 +43,7 @@ SUBMISSION = shape(
     "id rule state made author at method note through format purpose unblinded error accepted answered_at",
     safety_case_id="case_id",
     files=(dict[str, str], lambda one, access: {which: kept["sha256"] for which, kept in one.files.items()}),
-    signatures=(list[SIGNATURE], "signed"),
+    signatures=(many(SIGNATURE), "signed"),
 )
 DRAFT = shape(
     "ReportDraft",
@@ -53,7 +53,7 @@ DRAFT = shape(
     formats=list[str],
     purpose=str,
     due=date | None,
-    gaps=list[shape("Gap", Gap, "element message blocking")],  # type: ignore[misc]
+    gaps=many(shape("Gap", Gap, "element message blocking")),
     mail_obstacle=str,
 )
 LETTER = shape("Letter", Submission, "id at purpose", term="case.term")
@@ -82,7 +82,7 @@ class ClosingForm(ReasonForm, RuleForm):
 @api.get(
     "deadlines",
     can.VIEW_DEADLINES,
-    gives=list[DEADLINE],
+    gives=many(DEADLINE),
     filters={"safety_case_id": "case", "rule": "rule", "status": "status", "due_by": "due__lte"},
 )
 def safety_deadlines(call: Call) -> QuerySet[Obligation]:
@@ -90,13 +90,13 @@ def safety_deadlines(call: Call) -> QuerySet[Obligation]:
     return deadlines.obligations(call.access).select_related("case")
 
 
-@api.get("deadlines/on-time", can.VIEW_DEADLINES, gives=list[PUNCTUALITY])
+@api.get("deadlines/on-time", can.VIEW_DEADLINES, gives=many(PUNCTUALITY))
 def on_time(call: Call) -> list[deadlines.Punctuality]:
     """On-time figures, without the reports that are with the unblinded desk."""
     return deadlines.punctuality(call.access)
 
 
-@api.get("letters", can.READ_LETTERS, gives=list[LETTER])
+@api.get("letters", can.READ_LETTERS, gives=many(LETTER))
 def letters(call: Call) -> QuerySet[Submission]:
     """The letters that went to investigators, newest first."""
     return cases.letters(call.access)
@@ -229,7 +229,7 @@ def route_sending(router: Router, case: str, *, desk: bool) -> None:
     sent = {"signs": submissions.ATTESTING}
     prepare(f"{case}/report-gaps", side.report_gaps, takes=FormatForm, gives=DRAFT)
     prepare(f"{case}/report-preview", side.preview_report, takes=FormatForm, gives=FILE)
-    get(f"{case}/submissions", side.submissions, gives=list[SUBMISSION])
+    get(f"{case}/submissions", side.submissions, gives=many(SUBMISSION))
     post(
         f"{case}/submissions",
         side.sign_report,

@@ -18,7 +18,7 @@ from safety.selectors import cases, deadlines
 from trials.access import Access
 from trials.api.calls import Call
 from trials.api.routing import Router
-from trials.api.shapes import SIGNATURE, shape
+from trials.api.shapes import SIGNATURE, many, shape
 from trials.models import Area
 
 api = Router(Area.UNBLINDING)
@@ -31,7 +31,7 @@ def _particulars(row: EmergencyUnblinding, access: Access) -> EmergencyUnblindin
 
 UNBLINDED = shape("Unblinded", None, arm=str, reason=str, signature=SIGNATURE)
 DESK_CASE = shape(
-    "DeskCase", None, case=SUMMARY, unblinding=UNBLINDED | None, placebo=bool | None, deadlines=list[DEADLINE]
+    "DeskCase", None, case=SUMMARY, unblinding=UNBLINDED | None, placebo=bool | None, deadlines=many(DEADLINE)
 )
 PARTICULARS = shape(
     "UnblindingParticulars", EmergencyUnblinding, "participant_id reason", participant="participant.code"
@@ -45,19 +45,19 @@ EMERGENCY = shape(
 )
 
 
-@api.get("desk/deadlines", can.WORK_DESK, gives=list[DEADLINE])
+@api.get("desk/deadlines", can.WORK_DESK, gives=many(DEADLINE))
 def desk_deadlines(call: Call) -> Sequence[Obligation]:
     """The unsent regulatory reports, soonest due first, whether or not their cases are unblinded yet."""
     return deadlines.DeskBoard(call.access)
 
 
-@api.get("desk/on-time", can.WORK_DESK, gives=list[PUNCTUALITY])
+@api.get("desk/on-time", can.WORK_DESK, gives=many(PUNCTUALITY))
 def desk_on_time(call: Call) -> list[deadlines.Punctuality]:
     """On-time figures of the regulatory reports. They can tell arms."""
     return deadlines.desk_punctuality(call.access)
 
 
-@api.get("desk/cases", can.WORK_DESK, gives=list[SUMMARY])
+@api.get("desk/cases", can.WORK_DESK, gives=many(SUMMARY))
 def desk_cases(call: Call) -> QuerySet[SafetyCase]:
     """The cases that have been unblinded."""
     return cases.cases(call.access).exclude(with_desk_since=None).order_by("pk")
@@ -110,7 +110,7 @@ def unblind_in_emergency(call: Call, participant_id: int) -> dict[str, Any]:
     return {"arm": arm, "reason": record.reason, "signature": record.signature}
 
 
-@Router(Area.SAFETY).get("emergency-unblindings", can.VIEW_DEADLINES, gives=list[EMERGENCY])
+@Router(Area.SAFETY).get("emergency-unblindings", can.VIEW_DEADLINES, gives=many(EMERGENCY))
 def emergency_unblindings(call: Call) -> QuerySet[EmergencyUnblinding]:
     """Who unblinded in an emergency, newest first. No arm is here."""
     return cases.emergency_unblindings(call.access)

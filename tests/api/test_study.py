@@ -19,6 +19,7 @@ def test_the_study_file_is_checked_amended_and_kept(trial, api):
     assert admin.post("study-file", 409, source=source)["error"] == "refused"
     admin.post("study-file", 409, source=source, reason="Title", version=7)
     assert admin.post("study-file", source=source, reason="Title", version=1)["number"] == 2
+    assert [row["number"] for row in admin.rows("study-file/versions")] == [1, 2]
     assert admin.get("")["title"] == "Renamed"
     assert admin.get(f"study-file/versions/{first['id']}") == first
 

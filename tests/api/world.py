@@ -1,5 +1,6 @@
 """A study with a record of every kind, each at a stage where something can be done with it."""
 
+from datetime import timedelta
 from io import BytesIO
 from uuid import uuid4
 
@@ -7,6 +8,7 @@ from django.utils import timezone
 
 from adjudication.actions import contacts, records, reviewers, reviews
 from adjudication.models import Escalation, Lookalike
+from blinding.actions import supplies
 from exchange.actions import imports
 from reporting.actions import meetings, packets
 from safety.actions import events, incoming, queries, reconciliation
@@ -20,6 +22,7 @@ def busy_study():
     """The trial, a real value for each route parameter, and those that differ by where in the API they are."""
     trial = Committee(adjudicators=2, disagreement="meeting")
     trial.amend(safety=SAFETY, sites={"S1": {"country": "US"}}, packets={"monthly": False, "quarterly": False})
+    trial.amend(allocation={"method": "minimization", "packs": {"course": 30}}, strata=["site"])
     for role in Role:
         trial.user(role)
     study, today, participant = trial.study, trial.study.today(), trial.participant()
@@ -37,7 +40,9 @@ def busy_study():
     told = {"source": "The maker", "reference": "1", "subject": "A rash", "received": today, "name": "a.pdf"}
     compared = reconciliation.reconcile(study=study, name="a.csv", content=b"case\nX\n", as_of=today, by=officer)
     history = [("history.csv", BytesIO(b"participant,term\n001,Asthma\n"))]
+    supplies.make_packs(study=study, count=40, expires=today + timedelta(365), by=statistician)
     rows = {
+        "shipment_id": supplies.ship(site=trial.site(), count=8, by=statistician),
         "participant_id": participant,
         "study_version_id": study.versions.first(),
         "membership_id": study.memberships.get(role="sponsor"),

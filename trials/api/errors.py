@@ -1,6 +1,6 @@
 """Every error has one form: a code, a message, and what is wrong with each field or file."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import asdict
 from typing import Any
 
@@ -16,7 +16,7 @@ from trials.views.errors import NOT_FOUND, error_body
 class Invalid(Exception):
     """Messages by field. Those under `__all__` are about the request as a whole."""
 
-    def __init__(self, fields: Mapping[str, Sequence[str]]) -> None:
+    def __init__(self, fields: Mapping[str, Iterable[Any]]) -> None:
         self.fields = {name: [str(message) for message in messages] for name, messages in fields.items()}
         lines = (
             message if name == "__all__" else f"{name}: {message}"

@@ -158,7 +158,7 @@ def fill(form: forms.BaseForm, body: Mapping[str, Any], *, textual: bool = False
     form.data, form.files, form.is_bound = data, files, True
     form.full_clean()
     if form.errors:
-        raise Invalid({name: list(messages) for name, messages in form.errors.items()})
+        raise Invalid(form.errors)
     return form.cleaned_data
 
 

@@ -8,7 +8,7 @@ from audit.models import Entry
 from trials import permissions as can
 from trials.api.calls import Call
 from trials.api.routing import Router
-from trials.api.shapes import shape
+from trials.api.shapes import many, shape
 from trials.models import Area
 from trials.views.journal import JournalFilter, chain, note_closed_reading
 
@@ -39,14 +39,14 @@ def _entries(call: Call, *, closed: bool) -> tuple[JournalFilter, QuerySet[Entry
     return form, chain(call.study.code, closed=closed).filter(sequence__gt=after).order_by("sequence")
 
 
-@api.get("journal", can.READ_JOURNAL, takes=FollowingFilter, gives=list[ENTRY])
+@api.get("journal", can.READ_JOURNAL, takes=FollowingFilter, gives=many(ENTRY))
 def journal(call: Call) -> QuerySet[Entry]:
     """The audit trail, oldest first."""
     filters, entries = _entries(call, closed=False)
     return filters.among_open(entries)
 
 
-@api.get("closed-journal", can.READ_CLOSED_JOURNAL, takes=FollowingFilter, gives=list[ENTRY])
+@api.get("closed-journal", can.READ_CLOSED_JOURNAL, takes=FollowingFilter, gives=many(ENTRY))
 def closed_journal(call: Call) -> list[events.Event]:
     """The closed audit trail, oldest first: whatever depends on an arm, and each reading of one."""
     filters, entries = _entries(call, closed=True)

@@ -9,7 +9,7 @@ from trials.api.calls import Call
 from trials.api.inputs import Structure, seen_field
 from trials.api.listing import BY_PARTICIPANT
 from trials.api.routing import Router
-from trials.api.shapes import shape
+from trials.api.shapes import many, shape
 from trials.forms import ReasonField
 from trials.models import Area, Exposure, HistoryItem, Measurement, Medication, Participant, Visit
 from trials.participant_forms import AT_SCREENING, BASELINE, FACTS, ParticipantForm, fact_field
@@ -43,7 +43,7 @@ def _answers(call: Call, participant: Participant | None = None) -> dict[str, An
 @api.get(
     "participants",
     can.VIEW_PARTICIPANTS,
-    gives=list[PARTICIPANT],
+    gives=many(PARTICIPANT),
     filters={
         "code": "code",
         "site": "site__code",
@@ -95,7 +95,7 @@ def _records(route: str, model: Any, names: str, summary: str, **filters: str) -
         return call.access.scope(model.objects.select_related("participant"), can.VIEW_RECORDS).order_by("pk")
 
     row = shape(model.__name__, model, f"id participant_id {names} missing_from_source", participant="participant.code")
-    api.get(route, can.VIEW_RECORDS, name=route, about=summary, gives=list[row], filters=BY_PARTICIPANT | filters)(rows)  # type: ignore[valid-type]
+    api.get(route, can.VIEW_RECORDS, name=route, about=summary, gives=many(row), filters=BY_PARTICIPANT | filters)(rows)
 
 
 _records("visits", Visit, "name date completed missed_pills interrupted", "Visits and completed contacts.", name="name")

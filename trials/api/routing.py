@@ -38,7 +38,7 @@ class Endpoint:
     takes: type[forms.Form] | None = None
     # For the reference: fields that the form adds or changes as it is made, and with None, those that it drops.
     also: Mapping[str, forms.Field | None] = field(default_factory=dict)
-    # A shape, `list[shape]` for a list in pages, FILE, or None.
+    # A shape, `many(shape)` for a list in pages, FILE, or None.
     gives: Any = None
     # For a list of a model's rows: each query parameter's lookup.
     filters: Mapping[str, str] = field(default_factory=dict)
@@ -93,7 +93,7 @@ class Router:
         def register(handle: Handler) -> Handler:
             if not permissions or method in _ROUTES[route]:
                 raise ValueError(f"{method} {route} needs a permission, and may be declared only once.")
-            named = {"name": handle.__name__, "about": inspect.getdoc(handle)} | options
+            named: dict[str, Any] = {"name": handle.__name__, "about": inspect.getdoc(handle)} | options
             _ROUTES[route][method] = Endpoint(self.area, method, route, permissions, handle, **named)
             return handle
 

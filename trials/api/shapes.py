@@ -66,6 +66,15 @@ def shape(title: str, row_class: Any, names: str = "", /, *, extends: Any = None
     return type(title, (Shape,), {"row_class": row_class, "parts": parts, "__doc__": None})
 
 
+def many(row: Any) -> Any:
+    """`list[row]`, which a type checker would not accept of a shape."""
+    return list[row]
+
+
+def by_name(row: Any) -> Any:
+    return dict[str, row]
+
+
 def _follow(path: list[str], row: Any, access: Access) -> Any:
     for name in path:
         row = None if row is None else row.get(name) if isinstance(row, Mapping) else getattr(row, name)
@@ -82,7 +91,7 @@ def hint_at(row_class: Any, path: list[str]) -> Any:
     if column.is_relation:
         hint = hint_at(column.related_model, rest or [column.target_field.name])
     elif column.choices:
-        hint = Literal[(*(value for value, _ in column.choices), *[""] * column.blank)]  # type: ignore[misc]
+        hint = Literal[(*(value for value, _ in column.choices), *[""] * column.blank)]
     else:
         hint = next(hint for kind, hint in _COLUMNS if isinstance(column, kind))
     return hint | None if column.null else hint

@@ -14,7 +14,7 @@ from trials.actions import people, studies
 from trials.api.calls import Call
 from trials.api.inputs import Structure
 from trials.api.routing import Router
-from trials.api.shapes import shape
+from trials.api.shapes import many, shape
 from trials.forms import DayField, ReasonForm
 from trials.models import Area, Membership, Notice, Site, Study, StudyVersion
 from trials.views.people import InvitationForm
@@ -52,7 +52,7 @@ CALLER = shape(
 )
 VERSION = shape("StudyFileVersion", StudyVersion, "id number author at reason")
 STUDY_FILE = shape("StudyFile", StudyVersion, "source", extends=VERSION)
-CHECKED = shape("StudyFileCheck", None, differences=list[shape("ChangedLine", None, kind=str, text=str)])  # type: ignore[misc]
+CHECKED = shape("StudyFileCheck", None, differences=many(shape("ChangedLine", None, kind=str, text=str)))
 SITE = shape("Site", Site, "id code name country activated")
 ROLE = shape(
     "HeldRole",
@@ -112,7 +112,7 @@ def check_study_file(call: Call) -> dict[str, Any]:
     return {"differences": [{"kind": kind, "text": text} for kind, text in changed]}
 
 
-@api.get("study-file/versions", can.READ_STUDY_FILE, gives=list[VERSION])
+@api.get("study-file/versions", can.READ_STUDY_FILE, gives=many(VERSION))
 def study_file_versions(call: Call) -> QuerySet[StudyVersion]:
     """Every version of the study file."""
     return call.study.versions.defer("source")
@@ -124,7 +124,7 @@ def study_file_version(call: Call, study_version_id: int) -> StudyVersion:
     return get_object_or_404(call.study.versions, pk=study_version_id)
 
 
-@api.get("sites", can.ENTER, gives=list[SITE], filters={"code": "code", "country": "country"})
+@api.get("sites", can.ENTER, gives=many(SITE), filters={"code": "code", "country": "country"})
 def sites(call: Call) -> QuerySet[Site]:
     """The sites. Site staff see their own."""
     own = call.access.sites(can.ENTER)
@@ -141,7 +141,7 @@ def save_site(call: Call) -> Site:
 @api.get(
     "roles",
     can.VIEW_PEOPLE,
-    gives=list[ROLE],
+    gives=many(ROLE),
     filters={"role": "role", "user_id": "user", "held": "revoked_at__isnull"},
 )
 def roles(call: Call) -> QuerySet[Membership]:
@@ -171,7 +171,7 @@ def revoke_role(call: Call, membership_id: int) -> Membership:
     return held
 
 
-@api.get("notices", can.ENTER, gives=list[NOTICE], filters={"unread": "read_at__isnull", "since": "at__gte"})
+@api.get("notices", can.ENTER, gives=many(NOTICE), filters={"unread": "read_at__isnull", "since": "at__gte"})
 def notices(call: Call) -> QuerySet[Notice]:
     """Your notices about this study, newest first."""
     return call.user.notices.filter(study=call.study).order_by("-at", "subject", "pk")

@@ -115,6 +115,7 @@ def urlpatterns() -> list[URLPattern]:
             "content_negotiation_class": AnyAccept,
         }
         members["parser_classes"] = [JsonObjectParser, *[MultiPartParser] * uploads]
-        view = state_rule(type(first.name, (APIView,), members).as_view(), Rule("token", first.permissions))
+        view_class: Any = type(first.name, (APIView,), members)
+        view = state_rule(view_class.as_view(), Rule("token", first.permissions))
         patterns.append(path(f"studies/<str:study>/{route}".rstrip("/"), view, name=first.name))
     return patterns

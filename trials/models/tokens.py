@@ -16,7 +16,7 @@ class Area(models.TextChoices):
     SAFETY = "safety", "Adverse events, safety cases and blinded reports"
     UNBLINDING = "unblinding", "The unblinded desk, and emergency unblinding"
     BOARD = "board", "Packets, monitoring, board meetings and the lock"
-    ALLOCATION = "allocation", "Randomization"
+    ALLOCATION = "allocation", "Randomization, packs and shipments"
     IMPORTS = "imports", "Imports"
     EXPORTS = "exports", "Exports"
     JOURNAL = "journal", "The audit trail"

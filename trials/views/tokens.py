@@ -15,7 +15,7 @@ from accounts.models import User
 from accounts.routes import public, signed_in
 from trials.actions import tokens as actions
 from trials.forms import bind, form_page
-from trials.models import ApiToken, Area
+from trials.models import ApiToken, Area, Study
 from trials.problems import Refused
 from trials.selectors import studies_of
 from trials.tables import Column, Table, list_page
@@ -26,7 +26,7 @@ LEVELS = {"": "No access", ApiToken.READ: "Read", ApiToken.WRITE: "Read and writ
 
 class ApiTokenForm(forms.Form):
     name = forms.CharField(label="What it is for", max_length=100, help_text="Such as the system that will use it.")
-    study = forms.ModelChoiceField(None, empty_label=None)
+    study = forms.ModelChoiceField(Study.objects.none(), empty_label=None)
     days = forms.IntegerField(
         label="Days until it expires",
         initial=30,
