@@ -7,7 +7,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from django.conf import settings
-from django.contrib.auth.hashers import make_password
+from django.contrib.auth.hashers import UNUSABLE_PASSWORD_PREFIX, make_password
 from django.db import transaction
 from django.db.models import Count
 
@@ -61,15 +61,21 @@ def _staff(study: Study) -> dict[Role, list[User]]:
                 grant_role(
                     study=study, user=user, role=role, sites=sites if role in LIMITED_TO_SITES else (), by=OPERATOR
                 )
+    invited = _account(Role.AUDITOR, " invited")
+    if not invited.password:
+        invited.set_unusable_password()
+        invited.save()
+    if not study.memberships.filter(user=invited).exists():
+        grant_role(study=study, user=invited, role=Role.AUDITOR, by=OPERATOR)
     [administrator] = users[Role.ADMINISTRATOR]
     if not administrator.is_administrator and not User.objects.filter(is_demo=False).exists():
         make_administrator(user=administrator, by=OPERATOR)
     return users
 
 
-def _account(role: Role, number: str) -> User:
-    username = f"{role}{number}".replace("_", "-").replace(" ", "-")
-    details = {"name": f"{role.label}{number} (demo)", "email": f"{username}@demo.invalid", "is_demo": True}
+def _account(role: Role, suffix: str) -> User:
+    username = f"{role}{suffix}".replace("_", "-").replace(" ", "-")
+    details = {"name": f"{role.label}{suffix} (demo)", "email": f"{username}@demo.invalid", "is_demo": True}
     user, created = User.objects.get_or_create(username=username, defaults=details)
     if created:
         announce("account.created", by=OPERATOR, user=user, printed_name=user.name, demo=True)
@@ -82,7 +88,7 @@ def _account(role: Role, number: str) -> User:
 def new_password() -> str:
     """One for all the demo accounts, so that no installation has a password that is published."""
     password = "-".join(secrets.token_hex(2) for _ in range(3))
-    demo = User.objects.filter(is_demo=True)
+    demo = User.objects.filter(is_demo=True).exclude(password__startswith=UNUSABLE_PASSWORD_PREFIX)
     demo.update(password=make_password(password))
     for user in demo:
         lockout.forgive(user)

@@ -1,6 +1,7 @@
 from collections.abc import Iterator
 from datetime import timedelta
 
+from django.contrib.auth.hashers import UNUSABLE_PASSWORD_PREFIX
 from django.utils import timezone
 
 from audit.models import Signature
@@ -39,7 +40,11 @@ def _staffing(access: Access) -> Worklist:
         for role in NEEDED
         if role not in filled
     ]
-    invited = held.filter(user__last_login=None, user__password_set_at=None).select_related("user").order_by("pk")
+    invited = (
+        held.filter(user__last_login=None, user__password__startswith=UNUSABLE_PASSWORD_PREFIX)
+        .select_related("user")
+        .order_by("pk")
+    )
     items += [
         WorkItem(one.user.name, people, f"Invited as {one.get_role_display()}; no password yet") for one in invited
     ]
