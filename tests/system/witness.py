@@ -19,6 +19,7 @@ from urllib.parse import parse_qsl, urljoin, urlsplit
 
 import django
 import time_machine
+from django.urls import Resolver404, resolve, reverse
 
 from tests.system.chance import repeatable
 
@@ -35,7 +36,7 @@ class Witness:
 
         self.study, self.routes = study, list(all_routes())
         self.people = [(role, user) for role in Role if role in BLINDED for user in users[role][:2]]
-        self.seen, self.reached, self.exported = {}, set(), set()
+        self.seen, self.reached, self.found = {}, set(), []
 
     @cache  # noqa: B019
     def ids(self, model, field):
@@ -49,26 +50,33 @@ class Witness:
         for role, user in self.people:
             client = client_for(user)
             client.defaults |= {"HTTP_HOST": "localhost", "HTTP_AUTHORIZATION": f"Bearer {token_for(user, self.study)}"}
-            queue, shapes = [self.study.get_absolute_url()], Counter()
-            self.follow(client, user, queue, shapes)
+            self.found, shapes = [], Counter()
+            self.follow(client, user, [self.study.get_absolute_url()], shapes)
             for route in self.routes:
                 refused = route.in_study and not route.admits(role)
-                for address in route.addresses(self.study.code, self.ids, most=1 if refused else 4):
-                    self.follow(client, user, [address], Counter() if not refused and "files" in address else shapes)
+                addresses = route.addresses(self.study.code, self.ids, most=1 if refused else 4)
+                for address in addresses if refused else [*self.met_before(route), *addresses]:
+                    self.follow(client, user, [address], shapes)
+
+    def met_before(self, route):
+        """Addresses made of the records that this person's pages have linked to, which belong together."""
+        wanted = set(route.parameters)
+        fitting = ({name: found[name] for name in wanted} for found in self.found if wanted <= found.keys())
+        return list(dict.fromkeys(reverse(route.name, kwargs=found) for found in fitting))[:4]
 
     def follow(self, client, user, queue, shapes):
-        from django.urls import Resolver404, resolve
-
         while queue:
             address = queue.pop(0)
             parts = urlsplit(address)
             try:
-                name = resolve(parts.path).view_name
+                match = resolve(parts.path)
             except Resolver404:
                 continue
-            query = dict(parse_qsl(parts.query, keep_blank_values=True))
-            shape = name, *sorted(query), query.get("format"), query.get("section"), query.get("table")
-            if (user.username, address) in self.seen or shapes[shape] >= PER_SHAPE or query.get("format") == "xlsx":
+            if match.kwargs not in self.found:
+                self.found.append(match.kwargs)
+            name, query = match.view_name, dict(parse_qsl(parts.query, keep_blank_values=True))
+            shape = name, *sorted(query), *map((query | match.kwargs).get, ("format", "section", "table", "file_name"))
+            if (user.username, address) in self.seen or shapes[shape] >= PER_SHAPE:
                 continue
             reply = client.get(address)
             body = b"".join(reply.streaming_content) if reply.streaming else reply.content
