@@ -1,6 +1,6 @@
 """The only way to an arm. Each reading needs an unblinded role or a scheduled job, and is journaled."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 from django.db import transaction
@@ -46,12 +46,22 @@ def admit(*, study: Study, by: Actor, purpose: str) -> None:
         journal.record(study, "closed.read", by=by, reason=purpose, closed=True)
 
 
-def read_allocation(*, study: Study, by: Actor, purpose: str) -> dict[int, str]:
-    """Each allocated participant's arm, by the participant's id. It writes to the journal, so not inside a snapshot."""
+def _admit_to_arms(study: Study, by: Actor, purpose: str) -> None:
     require(by, permissions.READ_ALLOCATION, study)
     with transaction.atomic():
         journal.record(study, "allocation.read", by=by, reason=purpose, closed=True)
+
+
+def read_allocation(*, study: Study, by: Actor, purpose: str) -> dict[int, str]:
+    """Each allocated participant's arm, by the participant's id. It writes to the journal, so not inside a snapshot."""
+    _admit_to_arms(study, by, purpose)
     return _open(study)
+
+
+def opener(*, study: Study, by: Actor, purpose: str) -> Callable[[Allocation], str]:
+    """Journal the reading now, and return a function that opens rows later, inside a snapshot."""
+    _admit_to_arms(study, by, purpose)
+    return lambda row: sealing.unseal(row.sealed, _context(study, row.pk)).decode()
 
 
 def _arm(participant: Participant) -> str:

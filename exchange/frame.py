@@ -8,6 +8,7 @@ from trials.navigation import ITEMS_SHOWN, Link, WorkItem, Worklist
 LINKS = [
     Link("Study", "Webhooks", "exchange:webhooks", permissions.VIEW_WEBHOOKS),
     Link("Data", "Imports", "exchange:loads", permissions.VIEW_IMPORTS),
+    Link("Data", "Exports", "exchange:exports", permissions.EXPORT),
 ]
 
 

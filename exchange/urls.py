@@ -1,5 +1,6 @@
 from django.urls import path
 
+from exchange.exports import views as exports
 from exchange.views import imports, missing
 from exchange.webhooks import views as webhooks
 
@@ -15,6 +16,9 @@ urlpatterns = [
     path("imports/redcap/pull/", imports.pull_now, name="pull"),
     path("imports/missing/", missing.missing, name="missing"),
     path("imports/missing/remove/", missing.remove, name="remove"),
+    path("exports/", exports.exports, name="exports"),
+    path("exports/<uuid:export_id>/", exports.export, name="export"),
+    path("exports/<uuid:export_id>/download/", exports.download, name="download_export"),
     path("webhooks/", webhooks.webhooks, name="webhooks"),
     path("webhooks/new/", webhooks.add, name="add_webhook"),
     path("webhooks/<int:webhook_id>/", webhooks.webhook, name="webhook"),

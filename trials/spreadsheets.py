@@ -12,7 +12,7 @@ Rows = Iterable[Sequence[object]]
 
 EXCEL_CELL = 32_767
 EXCEL_ROWS = 1_048_576
-_FORMULA = re.compile(r"[\t\r\n]|\s*[=+\-@]")
+FORMULA = re.compile(r"[\t\r\n]|\s*[=+\-@]")
 
 
 def _csv_cell(value: object) -> object:
@@ -23,7 +23,7 @@ def _csv_cell(value: object) -> object:
     if value is None or isinstance(value, int | float | date):
         return value
     text = str(value)
-    return f"'{text}" if _FORMULA.match(text) else text
+    return f"'{text}" if FORMULA.match(text) else text
 
 
 def to_csv(headings: Sequence[str], rows: Rows) -> bytes:

@@ -31,6 +31,25 @@ class Migration(migrations.Migration):
             ],
         ),
         migrations.CreateModel(
+            name='Export',
+            fields=[
+                ('id', models.UUIDField(default=uuid.uuid4, primary_key=True, serialize=False)),
+                ('kind', models.CharField(choices=[('sdtm', 'Adjudicated events (SDTM CE and FACE)'), ('adtte', 'Times to events (ADaM ADTTE)'), ('archive', 'Complete study archive')], max_length=16)),
+                ('unblinded', models.BooleanField(default=False)),
+                ('basis', models.CharField(blank=True, choices=[('adjudicated', 'Confirmed'), ('best_available', 'Confirmed or pending'), ('sensitivity', 'Confirmed or with insufficient evidence'), ('suspected', 'All as reported')], max_length=16)),
+                ('cutoff', models.DateField(null=True)),
+                ('asked_at', models.DateTimeField(default=django.utils.timezone.now)),
+                ('finished', models.DateTimeField(null=True)),
+                ('failure', models.TextField(blank=True)),
+                ('parts', models.JSONField(default=list)),
+                ('study', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='exports', to='trials.study')),
+                ('user', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to=settings.AUTH_USER_MODEL)),
+            ],
+            options={
+                'ordering': ['-asked_at', 'kind'],
+            },
+        ),
+        migrations.CreateModel(
             name='Load',
             fields=[
                 ('id', models.UUIDField(default=uuid.uuid4, primary_key=True, serialize=False)),

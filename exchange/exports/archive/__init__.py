@@ -1,0 +1,1 @@
+"""The whole study in a zip that is readable without Trialwarden."""
