@@ -68,12 +68,12 @@ def supplies(request: HttpRequest, access: Access) -> HttpResponse:
     study = access.study
     columns = [
         Column("Where", lambda row: f"Site {row.site}" if row.site else "Depot"),
-        *_by_arm(study),
         Column(
             "An arm is out",
             lambda row: bool(row.lacking),
-            html=lambda row: badge("An arm is out", "bad") if row.lacking else "",
+            html=lambda row: badge("Yes", "bad") if row.lacking else "No",
         ),
+        *_by_arm(study),
     ]
     routes = {"Send packs": "ship", "Make a list": "make_packs", "Load a list": "load_packs", "Every pack": "packs"}
     return list_page(

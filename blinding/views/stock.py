@@ -29,9 +29,9 @@ def overview(request: HttpRequest, access: Access) -> HttpResponse:
         stock.levels(study, stock.sites(access).filter(pk__in=study.shipments.values("site"))),
         [
             Column("Site", lambda row: str(row.site)),
+            Column("Running low", "low", html=lambda row: badge("Low", "warn") if row.low else "No"),
             Column("Usable", "usable", number=True),
             Column("On their way", "coming", number=True),
-            Column("Low", "low", html=lambda row: badge("Low", "warn") if row.low else ""),
         ],
         "No packs have been sent yet.",
     )

@@ -41,6 +41,7 @@ def parameter_codes(codes: Iterable[str]) -> dict[str, str]:
     given: dict[str, str] = {}
     for code in codes:
         stem = re.sub(r"[^A-Z0-9_]", "_", code.upper())
+        stem = stem if len(stem) <= LONGEST_NAME else stem.replace("_", "") or "P"
         stem = stem if stem[0].isalpha() else f"P{stem}"
         endings = (str(number) if number > 1 else "" for number in count(1))
         names = (stem[: LONGEST_NAME - len(ending)] + ending for ending in endings)

@@ -19,10 +19,12 @@ from blinding.permissions import UNBLIND_IN_EMERGENCY
 from demo.installation import install
 from demo.simulators import write_study
 from exchange.actions import imports
+from exchange.exports.actions import ask_for_export
 from exchange.importing import load
 from exchange.webhooks.actions import add_webhook
 from safety.actions import incoming, reconciliation, submissions, unblinding
 from safety.models import SafetyCase
+from tests.system.randomizing import randomize_some
 from trials.access import Access
 from trials.roles import Role
 
@@ -62,8 +64,19 @@ def build(folder: Path, *, shuffled=False):
     _reload_with_changes(study, study_file)
     _convene_the_committee(study, users)
     _do_the_safety_office(study, users)
+    randomize_some(study, users, shuffled=shuffled)
     run_routines()
+    _export(study, users)
     return study, users
+
+
+def _export(study, users):
+    [auditor], [coordinator] = users[Role.AUDITOR], users[Role.COORDINATOR]
+    ask_for_export(study=study, kind="archive", unblinded=True, by=users[Role.UNBLINDED_STATISTICIAN][0])
+    for user, kind in ((auditor, "archive"), (coordinator, "sdtm"), (coordinator, "adtte")):
+        ask_for_export(study=study, kind=kind, by=user)
+    deliver_pending()
+    assert [export.state for export in study.exports.all()] == ["Ready"] * 4
 
 
 def _work_the_desk(study, desk):

@@ -42,7 +42,7 @@ def test_numbers_dates_and_long_text_read_back_exactly():
     assert set(read["DAY"][1:]) == {date(1959, 12, 31)}
     assert read.loc[0, ["N", "DAY"]].isna().all()
     assert (about.table_name, about.file_label, about.column_labels[0]) == ("X", "Test", "L" * 40)
-    assert list(pd.read_sas(BytesIO(content), format="xport")["N"][2:]) == numbers[1:]
+    assert list(pd.read_sas(BytesIO(content), format="xport", encoding="utf-8")["N"][2:]) == numbers[1:]
 
 
 def test_text_breaks_between_words_where_it_can():

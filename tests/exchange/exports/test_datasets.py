@@ -103,7 +103,7 @@ def test_adtte_has_the_reference_cases_counts_and_all_meet_the_schema(db, shared
 
 
 def test_parameter_codes_fit_and_differ():
-    assert list(parameter_codes(["BLEED_0_30", "BLEED_0_90", "30-day"]).values()) == ["BLEED_0_", "BLEED_02", "P30_DAY"]
+    assert list(parameter_codes(["BLEED_0_30", "BLEED_030", "30-day"]).values()) == ["BLEED030", "BLEED032", "P30_DAY"]
 
 
 def test_a_study_with_no_records_exports_empty_data_sets(trial):
