@@ -13,7 +13,7 @@ from adjudication.rules.stages import TRANSITIONS
 from tests.adjudication.committee import Committee
 from trials.problems import Refused
 
-STEPS = 60
+LEAST_STEPS, MOST_STEPS, VERDICTS = 50, 400, 3
 
 
 class Walk:
@@ -48,6 +48,9 @@ class Walk:
     def add_evidence(self):
         case = self.case()
         records.attach_document(case=case, document=self.documents[case.participant_id], by=self.office)
+
+    def monitor(self):
+        self.c.monitor(self.case(stage="monitor"), refer=self.random.random() < 0.7)
 
     def complete(self):
         records.complete_dossier(case=self.case(), by=self.office)
@@ -108,6 +111,7 @@ class Walk:
         weights = {
             self.report: 3,
             self.refer: 5,
+            self.monitor: 4,
             self.sign: 12,
             self.answer: 3,
             self.meet: 3,
@@ -186,9 +190,12 @@ class Walk:
 )
 def test_no_sequence_breaks_the_charter(db, seed, charter):
     walk = Walk(Committee(5, reread={"share": 1}, **charter), seed)
-    for _ in range(STEPS):
+    for step in range(1, MOST_STEPS):
         walk.step()
         walk.check()
+        if step >= LEAST_STEPS and sum(map(len, walk.verdicts.values())) >= VERDICTS:
+            break
+    else:
+        pytest.fail("The walk hardly reached a verdict: cases get stuck somewhere.")
     moves = [(event.before["stage"], event.after["stage"]) for event in walk.c.events("adjudication.case_moved")]
     assert set(moves) <= {(start, end) for start, _, end in TRANSITIONS}
-    assert sum(map(len, walk.verdicts.values())) >= 2, "The walk hardly reached a verdict, so it shows little."
