@@ -37,11 +37,12 @@ PREGNANCY_OUTCOMES = {
     "stillbirth": "Stillbirth",
     "lost": "Lost to follow-up",
 }
+YEARS = range(1900, 2200)
 NARRATIVE_LIMIT = 100_000  # That of E2B's H.1.
 
 
 def _plausible(text: str) -> str:
-    if (day := PartialDate.parse_optional(text)) and not 1900 <= day.year < 2200:
+    if (day := PartialDate.parse_optional(text)) and day.year not in YEARS:
         raise ValueError("Check the year")
     return str(day or "")
 

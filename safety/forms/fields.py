@@ -5,10 +5,9 @@ from typing import Any
 
 from django import forms
 
+from safety.facts import YEARS
 from trials.forms import DayField
 from trials.partial_dates import PartialDate
-
-_EARLIEST_YEAR = 1900
 
 
 class PartialDateField(forms.CharField):
@@ -27,7 +26,7 @@ class PartialDateField(forms.CharField):
         if not (text := super().to_python(value)):
             return ""
         day = _read(text)
-        if day is None or day.year < _EARLIEST_YEAR:
+        if day is None or day.year not in YEARS:
             raise forms.ValidationError("Write 04 Mar 2025, or Mar 2025 or 2025 if the rest is not known.")
         return str(day)
 

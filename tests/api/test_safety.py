@@ -38,6 +38,7 @@ def test_an_adverse_event_becomes_a_case_with_versions_and_queries(trial, api):
 
     filing = {"participant": "001", "adverse_event": event["id"], **SUSAR}
     assert site.sign("safety-cases", 400, **filing | {"criteria": []})["fields"].keys() == {"criteria"}
+    assert site.sign("safety-cases", 400, onset="9999-12-31", **filing)["fields"].keys() == {"onset"}
     assert site.sign("safety-cases", 400, expected=True, **filing)["fields"].keys() == {"expected"}
     filed = site.sign("safety-cases", 201, **filing)
     case = f"safety-cases/{filed['id']}"
