@@ -18,7 +18,7 @@ function showSummary() {
   const { type, verdict, onset } = form.elements;
   const event = [type.selectedOptions[0].text, chosen("[data-grade-of]:not([hidden]) input"), `onset ${onset.value}`];
   const details = verdict.value === "confirmed" ? `: ${event.filter(Boolean).join(", ")}` : "";
-  summary.textContent = (chosen("[name=verdict]") ?? "No verdict chosen yet") + details;
+  summary.textContent = (chosen("[name=verdict]") ?? "Go to the verdict: none is chosen yet") + details;
 }
 
 function refresh() {
