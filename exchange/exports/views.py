@@ -66,6 +66,10 @@ def download(request: HttpRequest, access: Access, export_id: str) -> StreamingH
     export = get_object_or_404(actions.exports_of(access), pk=export_id)
     if not export.parts:
         raise Http404
+    return zip_of(access, export)
+
+
+def zip_of(access: Access, export: Export) -> StreamingHttpResponse:
     response = StreamingHttpResponse(actions.take_export(export=export, by=access.user), content_type="application/zip")
     response["Content-Disposition"] = content_disposition_header(True, export.file_name) or ""
     return response

@@ -1,6 +1,6 @@
 """The events that a webhook can hear.
 
-None is about a reviewer's seat or a reading: an administrator may also be an adjudicator, and could tell a re-read.
+None is about a reviewer's seat or a reading, so whoever can read a receiver's log cannot tell a re-read from it.
 """
 
 TOPICS = {

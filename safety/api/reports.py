@@ -32,7 +32,8 @@ api = Router(Area.SAFETY)
 DEADLINE = shape(
     "Deadline",
     Obligation,
-    "rule sequence regulatory version day_zero due due_at why status settled_at late rejected",
+    "rule sequence regulatory version day_zero due due_at status settled_at late rejected",
+    why=(str | None, lambda one, access: one.why if access.may(can.VIEW_CASES) else None),
     safety_case_id="case_id",
     case="case.code",
 )

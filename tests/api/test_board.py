@@ -1,4 +1,7 @@
-"""Imports, packets, monitoring, meetings and the lock."""
+"""Imports, exports, packets, monitoring, meetings and the lock."""
+
+from io import BytesIO
+from zipfile import ZipFile
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
@@ -113,3 +116,18 @@ def test_a_pull_from_redcap_needs_an_address(trial, api):
     coordinator = api(trial, "coordinator")
     for path, body in (("redcap/token", {"token": "A" * 32}), ("redcap/pull", {"historical": True})):
         assert "no REDCap address" in coordinator.post(path, 409, **body)["message"]
+
+
+def test_an_export_holds_arms_only_for_the_statistician(trial, api):
+    trial.participant()
+    coordinator, statistician = api(trial, "coordinator"), api(trial, "unblinded_statistician")
+    coordinator.post("exports", 400, kind="adtte", unblinded=True)
+    blinded = f"exports/{coordinator.post('exports', kind='adtte')['id']}"
+    closed = f"exports/{statistician.post('exports', kind='adtte', unblinded=True)['id']}"
+    coordinator.get(f"{blinded}/file", 409)
+    deliver_pending()
+    assert coordinator.rows("exports") == [coordinator.get(blinded) | {"state": "ready"}]
+    coordinator.get(f"{closed}/file", 404)
+    for caller, export in ((coordinator, blinded), (statistician, closed)):
+        with ZipFile(BytesIO(caller.get(f"{export}/file"))) as archive:
+            assert any(b"Examplamab" in archive.read(name) for name in archive.namelist()) == (caller is statistician)

@@ -49,6 +49,8 @@ def test_an_adverse_event_becomes_a_case_with_versions_and_queries(trial, api):
     site.get("deadlines", 403)
     [due] = officer.rows("deadlines", rule="fda_15")
     assert due["due"] == str(trial.study.today() + timedelta(15))
+    assert due["why"]
+    assert api(trial, "sponsor").rows("deadlines", rule="fda_15") == [due | {"why": None}]
 
     query = officer.post(f"{case}/queries", question="Has it resolved?")
     assert site.rows("safety-queries", open="true") == [query]

@@ -10,6 +10,7 @@ from adjudication.actions import contacts, records, reviewers, reviews
 from adjudication.models import Escalation, Lookalike
 from blinding.actions import supplies
 from exchange.actions import imports
+from exchange.exports.actions import ask_for_export
 from reporting.actions import meetings, packets
 from safety.actions import events, incoming, queries, reconciliation
 from safety.models import LiverAlert
@@ -42,6 +43,7 @@ def busy_study():
     history = [("history.csv", BytesIO(b"participant,term\n001,Asthma\n"))]
     supplies.make_packs(study=study, count=40, expires=today + timedelta(365), by=statistician)
     rows = {
+        "export_id": ask_for_export(study=study, kind="sdtm", by=coordinator),
         "shipment_id": supplies.ship(site=trial.site(), count=8, by=statistician),
         "participant_id": participant,
         "study_version_id": study.versions.first(),

@@ -114,6 +114,7 @@ OMITTED = {
     "accounts.User.password": _SECRET,
     "accounts.User.password_set_at": _SIGN_IN,
     "trials.ApiToken.digest": _SECRET,
+    "trials.ApiToken.last_used": "When the unblinded desk was at work could tell an arm.",
     "adjudication.PrivateLink.digest": _SECRET,
     "safety.CalendarFeed.token_hash": _SECRET,
     "documents.Document.fingerprint": _SECRET,
