@@ -41,6 +41,7 @@ _YEAR_MONTH = re.compile(rf"(\d{{4}})[-/](\d\d?|[^\W\d]{{3,}})(?:[-/]{_UNKNOWN}|
 _MONTH_YEAR = re.compile(rf"(?:{_UNKNOWN}[-/. ]?)?(\d\d?(?=[-/.])|[^\W\d]{{3,}})[-/., ]*(\d{{4}})")
 # 1990 to 2063. Smaller numbers may be SAS's days since 1960, which look the same.
 _SERIALS = range(32874, 60000)
+_ADVICE = "Give it with --date-order day-first or --date-order month-first, or as files.date_order in the study file."
 
 
 class When(NamedTuple):
@@ -96,7 +97,7 @@ def parse_dates(texts: Iterable[str], order: str | None = None) -> Parsed:
         elif not parsed.doubt:
             both = f"{day_first.first_day:%d %b %Y} or {month_first.first_day:%d %b %Y}"
             cause = f"is ambiguous: it could be {both}, and no date in the column settles the order of day and month."
-            parsed.doubt = text, f"{cause} Give it: --date-order day-first or --date-order month-first."
+            parsed.doubt = text, f"{cause} {_ADVICE}"
     parsed.notes = list(notes)
     return parsed
 

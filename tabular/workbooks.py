@@ -31,11 +31,15 @@ def read(content: bytes, stem: str, expected: Collection[str]) -> Table:
             if sheet.typ == SheetTypeEnum.WorkSheet and sheet.visible == SheetVisibleEnum.Visible
         ]
         name = _choose(book, names, stem, expected)
-        table = layout.tabulate(_rows(book.get_sheet_by_name(name), errors.get(name, {})), expected)
+        table = layout.tabulate(_rows(book.get_sheet_by_name(name), (errors or {}).get(name, {})), expected)
     except (CalamineError, zipfile.BadZipFile, KeyError, etree.XMLSyntaxError):
         raise Unreadable("The workbook is damaged or has a password. Save it again without one.") from None
     if len(names) > 1:
         table.notes.append(f"Of the workbook's sheets, only '{name}' was read.")
+    if errors is None:
+        table.notes.append(
+            "In this format a cell with an error, such as #DIV/0!, reads as empty. In .xlsx it is found."
+        )
     table.typed = True
     return table
 
@@ -67,14 +71,14 @@ def _rows(sheet: Any, errors: dict[int, dict[int, str]]) -> Iterator[layout.Row]
         yield number, cells
 
 
-def _survey(content: bytes) -> dict[str, Errors]:
+def _survey(content: bytes) -> dict[str, Errors] | None:
     """Check an .xlsx against the limits, and find its error cells, which the library would read as empty."""
     if not content.startswith(b"PK"):
-        return {}
+        return None
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         limits.check_unpacked(sum(member.file_size for member in archive.infolist()))
         if "xl/workbook.xml" not in archive.namelist():
-            return {}
+            return None
         parser = etree.XMLParser(resolve_entities=False, no_network=True)
         links = etree.fromstring(archive.read("xl/_rels/workbook.xml.rels"), parser)
         parts = {link.get("Id"): posixpath.join("/xl", link.get("Target", "")).lstrip("/") for link in links}

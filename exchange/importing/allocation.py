@@ -23,6 +23,22 @@ def store_allocation(bundle: Bundle, job: Job) -> None:
             job.report.notes.append(Problem(bundle.of("allocation")[0].file, text))
     else:
         _store_unseen(arms, bundle.of("allocation")[0].file, job)
+    if (
+        listing := next((batch for batch in bundle.of("allocation") if batch.complete), None)
+    ) and not job.manner.partial:
+        _tell_of_gaps(arms, listing.file, job)
+
+
+def _tell_of_gaps(arms: dict[int, str], file: str, job: Job) -> None:
+    """That somebody has an arm is no secret. A randomized participant without one is in no table by arm."""
+    allocated = set(Allocation.objects.filter(participant__study=job.study).values_list("participant", flat=True))
+    imported = job.study.participants.exclude(source_key="").order_by("code").values_list("pk", "code", "randomized")
+    absent = [(pk in allocated, code) for pk, code, day in imported if pk not in arms and (day or pk in allocated)]
+    for held, text in ((True, "Not in this file, but their arms stay"), (False, "Randomized, but without an arm")):
+        if codes := [code for has_arm, code in absent if has_arm == held]:
+            more = f" and {len(codes) - 10:,} more" if len(codes) > 10 else ""
+            job.report.notes.append(Problem(file, f"{text}: {', '.join(codes[:10])}{more}."))
+    job.report.counts["allocation"].missing = sum(held for held, _ in absent)
 
 
 def _store_unseen(arms: dict[int, str], file: str, job: Job) -> None:

@@ -23,9 +23,9 @@ from exchange.reading.sheets import Context
 from tabular import Unreadable
 from tabular.files import File, files_at
 from trials.access import Access, authorize, require
-from trials.actions.studies import save_study
+from trials.actions.studies import amendment_faults, save_study
 from trials.definition import StudyDefinition, parse_study
-from trials.definition.reader import MAX_BYTES
+from trials.definition.reader import MAX_BYTES, BadStudy
 from trials.definition.sources import PLAIN_FILES, FileMapping
 from trials.models import Study
 from trials.problems import BadInput, Problem, Refused
@@ -40,15 +40,14 @@ def load(study_file: Path | str, paths: Iterable[Path | str] = (), *, by: Actor,
         raise BadInput([Problem(str(study_file), "There is no such study file. Name it first, and the data after it.")])
     with study_file.open("rb") as stream:
         source = stream.read(MAX_BYTES + 1)
-    definition = parse_study(source, str(study_file))
-    old = Study.objects.filter(code=definition.code).first()
-    context = context_for(definition, old, by, manner)
-    files: dict[str, File] = {}
+    old, context = _read_study(source, str(study_file), by, manner)
+    files: dict[Path, File] = {}
     for path in places:
         try:
-            files |= {file.name: file for file in files_at(path) if file.name != study_file.as_posix()}
+            files |= {Path(file.name).absolute(): file for file in files_at(path)}
         except Unreadable as error:
             context.problems.append(Problem(str(path), error.cause))
+    files.pop(study_file.absolute(), None)
     bundle = _read(files.values(), old, context, manner)
     if files and not bundle.read and not any(path.is_dir() for path in places):
         raise BadInput(_nothing_to_read(bundle))
@@ -69,6 +68,22 @@ def load(study_file: Path | str, paths: Iterable[Path | str] = (), *, by: Actor,
             )
         transaction.set_rollback(manner.dry_run)
     return report
+
+
+def _read_study(source: bytes, file: str, by: Actor, manner: Manner) -> tuple[Study | None, Context]:
+    """The study as it is stored, and the file's. If that has errors, the data's can mostly be listed with them."""
+    problems: list[Problem] = []
+    unsound: frozenset[str] = frozenset()
+    try:
+        definition = parse_study(source, file)
+    except BadStudy as bad:
+        if bad.unsound & {"files", "sdtm", "redcap"}:  # These say how the data are to be read.
+            raise
+        definition, problems, unsound = bad.rest, bad.problems, bad.unsound
+    old = Study.objects.filter(code=definition.code).first()
+    if old and not problems:
+        problems = [Problem(file, cause) for cause in amendment_faults(old, definition)]
+    return old, replace(context_for(definition, old, by, manner), problems=problems, unsound=unsound)
 
 
 def prepare(study: Study, files: Iterable[File], *, by: Actor, manner: Manner) -> tuple[Bundle, Context]:

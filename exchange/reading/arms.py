@@ -104,7 +104,8 @@ def allocation(sheet: Sheet, context: Context) -> Batch:
     codes = {text: arm_of(text, known) for text in dict.fromkeys(texts)}
     cause = f"is not an arm of this study. Its arms are {', '.join(context.study.arms)}."
     wrong = [(index, f"{context.quote(text)} {cause}") for index, text in enumerate(texts) if codes[text] is None]
-    refuse(sheet, wrong, f"A value {cause}", context)
+    if "arms" not in context.unsound:
+        refuse(sheet, wrong, f"A value {cause}", context)
     columns = {"participant": sheet.columns["participant"], "arm": [codes[text] for text in texts]}
     batch = Batch("allocation", sheet.origin, sheet.file, sheet.rows, sheet.labels, columns, complete=sheet.complete)
     batch.keep([bool(code) for code in columns["arm"]])

@@ -104,6 +104,8 @@ def _read_file(name: str, file: File, dictionary: File | None, context: Context)
     if name == REDCAP:
         table = _open(file, exports.expected_names(context.study), context)
         described = _open(dictionary, exports.DICTIONARY_NAMES, context) if dictionary else None
+        if dictionary and described is None:
+            return []  # Without it, every code would seem wrong.
         sheets = mapping.sheets(file.name, table, described, context) if table is not None else []
     elif name in sdtm.DOMAINS:
         table = _open(file, sdtm.expected_names(name), context)

@@ -18,6 +18,10 @@ from trials.definition.base import suggestion
 MAX_IDENTIFIER = 64
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!|#+)")
 _NO_TEXT = {"", "NA", "<NA>", "NULL", "nan", "NaN"}
+# The key of the study file that gives a column its values.
+_DEFINED_UNDER = dict.fromkeys(("type", "adjudicated_type"), "event_types") | dict.fromkeys(
+    ("rule", "criteria", "related", "investigator_related", "sponsor_related"), "safety"
+)
 
 
 def typed(sheet: Sheet, name: str, column: Column, texts: list[str], context: Context) -> list[Any]:
@@ -39,13 +43,18 @@ def typed(sheet: Sheet, name: str, column: Column, texts: list[str], context: Co
     return list(map(parsed.values.get, texts))
 
 
+def sortable_days(sheet: Sheet, name: str, context: Context) -> list[str]:
+    """A column of dates in ISO 8601, for choosing among them before they are typed. One with an error is empty."""
+    return [day or "" for day in typed(sheet, name, Column("partial"), sheet.columns[name], context)]
+
+
 def numbers(sheet: Sheet, texts: Iterable[str], context: Context) -> Parsed:
     table = sheet.table
     return parse_numbers(texts, context.setting("decimal"), typed=table.typed, decimal_commas=table.decimal_commas)
 
 
 def _parse(sheet: Sheet, name: str, column: Column, texts: Iterable[str], context: Context) -> Parsed:
-    if column.type in ("id", "text"):
+    if column.type in ("id", "text") or _DEFINED_UNDER.get(name) in context.unsound:
         return _texts(texts, column)
     if column.type in ("choice", "list"):
         return _choices(texts, column, column.words | _study_words(name, context.study), sheet.forgiving)

@@ -3,7 +3,7 @@
 import re
 from difflib import get_close_matches
 
-from exchange.reading import arms
+from exchange.reading import arms, cells
 from exchange.reading.layouts import LAYOUTS
 from exchange.reading.sheets import Context, Sheet, translate
 from tabular import Table, fold
@@ -35,11 +35,16 @@ def sheets(kind: str, file: str, table: Table, context: Context) -> list[Sheet]:
     labels = match(kind, table.columns, mapping)
     ignored = set(map(fold, mapping.ignore))
     others = [name for name in table.columns if name not in labels.values() and fold(name) not in ignored]
-    if not _header_is_sound(kind, file, table, labels, others, context):
-        return []
     taken = labels | {_variable(name): name for name in others if _variable(name) not in labels}
     columns = {ours: translate(table[name], mapping.values.get(ours, {})) for ours, name in taken.items()}
-    return sort_columns(Sheet(kind, kind, file, table.rows, taken, columns, table=table), context)
+    sheet = Sheet(kind, kind, file, table.rows, taken, columns, table=table)
+    if _header_is_sound(kind, file, table, labels, others, context):
+        return sort_columns(sheet, context)
+    # The file is refused, but the errors in the columns that it does have can be told now.
+    for name, column in LAYOUTS[kind].columns.items():
+        if name in labels and name != "arm" and not table.faults:
+            cells.typed(sheet, name, column, columns[name], context)
+    return []
 
 
 def sort_columns(sheet: Sheet, context: Context) -> list[Sheet]:

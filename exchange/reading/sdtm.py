@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable
 from itertools import compress
 
-from exchange.reading import arms, plain
+from exchange.reading import arms, cells, plain
 from exchange.reading.layouts import LAYOUTS
 from exchange.reading.sheets import Context, Sheet
 from tabular import Table, fold
@@ -94,8 +94,9 @@ def _demographics(domain: _Domain) -> list[Sheet]:
 
 def _disposition(domain: _Domain) -> list[Sheet]:
     people: dict[str, tuple[int, dict[str, str]]] = {}
-    variables = ("USUBJID", "DSDECOD DSTERM", "DSTERM", "DSCAT", "DSSCAT", "EPOCH", "DSSTDTC DSDTC")
-    records = list(zip(domain.table.rows, *map(domain.first, variables), strict=True))
+    variables = ("USUBJID", "DSDECOD DSTERM", "DSTERM", "DSCAT", "DSSCAT", "EPOCH")
+    days = cells.sortable_days(domain.sheet("participants", day="DSSTDTC DSDTC"), "day", domain.context)
+    records = list(zip(domain.table.rows, *map(domain.first, variables), days, strict=True))
     for row, code, decoded, said, category, scope, epoch, day in records:
         facts = people.setdefault(code, (row, {}))[1]
         what, reason = decoded.upper(), decoded.capitalize()

@@ -77,6 +77,8 @@ class Context:
     """Whether whoever will read the problems may learn an arm."""
     problems: list[Problem] = field(default_factory=list)
     notes: list[Problem] = field(default_factory=list)
+    unsound: frozenset[str] = frozenset()
+    """The study file's keys that have errors. Nothing will be stored, and nothing is checked against them."""
 
     def setting(self, name: str) -> str | None:
         return getattr(self.options, name) or getattr(self.study.files, name)

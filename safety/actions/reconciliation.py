@@ -32,7 +32,7 @@ def reconcile(
     require(by, permissions.RECONCILE, study)
     if as_of > study.today() or (since and since > as_of):
         raise Refused("The list's period must end today or earlier, and not before it starts.")
-    theirs = read_partner_list(name, content, study.zone)
+    theirs = read_partner_list(name, content, study.zone, study.definition.files)
     with transaction.atomic():
         authorize(by, permissions.RECONCILE, study)
         cases, ours = _our_cases(study, since or date.min, as_of)

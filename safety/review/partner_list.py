@@ -11,6 +11,7 @@ from safety.reports import vocabulary
 from safety.review.duplicates import alike
 from tabular import Table, Unreadable, fold, read_table
 from tabular.dates import parse_dates
+from trials.definition.sources import Files
 from trials.partial_dates import PartialDate
 from trials.problems import BadInput, Problem
 
@@ -65,9 +66,10 @@ class Comparison(NamedTuple):
     detail: str = ""
 
 
-def read_partner_list(name: str, content: bytes, zone: tzinfo) -> list[TheirCase]:
+def read_partner_list(name: str, content: bytes, zone: tzinfo, settings: Files | None = None) -> list[TheirCase]:
+    settings, expected = settings or Files(), [heading for names in HEADINGS.values() for heading in names]
     try:
-        table = read_table(name, content, expected=[heading for names in HEADINGS.values() for heading in names])
+        table = read_table(name, content, expected, encoding=settings.encoding, lenient=True)
     except Unreadable as error:
         raise BadInput(Problem(name, *fault) for fault in error.faults) from None
     found = {key: next((each for each in names if each in table), "") for key, names in HEADINGS.items()}
@@ -77,7 +79,7 @@ def read_partner_list(name: str, content: bytes, zone: tzinfo) -> list[TheirCase
     columns: dict[str, list] = {key: table[heading] for key, heading in found.items() if heading}
     for key in ("onset", "died"):
         if key in columns:
-            columns[key] = _dates(table, found[key], zone, name, problems)
+            columns[key] = _dates(table, found[key], zone, settings.date_order, name, problems)
     cases = [
         TheirCase(row=row, **{key: cells[index] for key, cells in columns.items()})
         for index, row in enumerate(table.rows)
@@ -89,9 +91,11 @@ def read_partner_list(name: str, content: bytes, zone: tzinfo) -> list[TheirCase
     return cases
 
 
-def _dates(table: Table, heading: str, zone: tzinfo, name: str, problems: list[Problem]) -> list[PartialDate | None]:
+def _dates(
+    table: Table, heading: str, zone: tzinfo, order: str | None, name: str, problems: list[Problem]
+) -> list[PartialDate | None]:
     texts = table[heading]
-    parsed = parse_dates(texts)
+    parsed = parse_dates(texts, order)
     errors = parsed.errors | dict([parsed.doubt] if parsed.doubt else [])
     for row, text in zip(table.rows, texts, strict=True):
         if text in errors:

@@ -1,11 +1,13 @@
 import json
 from datetime import UTC, date, datetime
+from pathlib import Path
 
 import pytest
 import yaml
 from django.core.exceptions import PermissionDenied
 
 from accounts.actors import OPERATOR
+from adjudication.actions.reports import raise_suspected_event
 from adjudication.models import Case
 from audit.models import Entry
 from demo.simulators import NAMES, write_study
@@ -13,7 +15,7 @@ from exchange.actions.imports import remove_missing
 from exchange.importing import Manner, Tally, load
 from safety.models import AdverseEvent, SafetyCase
 from tests.exchange.support import PARTICIPANTS, arms, entries, put, refusal
-from tests.support.trial import Trial
+from tests.support.trial import DEFINITION, Trial
 from trials.actions.participants import correct_participant
 from trials.models import Measurement, Study
 from trials.problems import BadInput, Refused
@@ -159,7 +161,7 @@ def test_identifiers_that_lost_their_zeros_do_not_enrol_the_trial_twice(trial):
     assert len(refusal(trial, participants=PARTICIPANTS.replace("\n00", "\n"))) == 3
 
 
-def test_a_late_refusal_or_a_dry_run_takes_the_amendment_back_too(trial, tmp_path):
+def test_a_refusal_or_a_dry_run_takes_the_amendment_back_too(trial, tmp_path):
     (study_file := tmp_path / "study.yaml").write_text(yaml.safe_dump(trial.keys | {"title": "Amended"}))
     (tmp_path / "participants.csv").write_text(PARTICIPANTS)
     length = Entry.objects.count()
@@ -207,3 +209,55 @@ def test_the_command(installation, shared, tmp_path):
         "allocation": 12,
         "events": 13,
     }
+
+
+def load_errors(tmp_path, study, **contents):
+    (tmp_path / "study.yaml").write_text(yaml.safe_dump(study))
+    for name, text in contents.items():
+        (tmp_path / f"{name}.csv").write_text(text)
+    with pytest.raises(BadInput) as refused:
+        load(tmp_path / "study.yaml", [tmp_path], by=OPERATOR)
+    return [(Path(one.file).stem, one.column if one.file.endswith("csv") else "") for one in refused.value.problems]
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [{"sponser": "X"}, {"timezone": "Mars"}, {"arms": "two"}, {"event_types": ["dvt"]}, {"code": "a/b"}],
+    ids=lambda damage: next(iter(damage)),
+)
+def test_a_bad_study_file_and_bad_data_are_told_together_and_one_causes_no_error_in_the_other(damage, db, tmp_path):
+    people = PARTICIPANTS.replace("2025-01-02", "2025-02-30")
+    study = {"code": "T", **DEFINITION, **damage}
+    found = load_errors(tmp_path, study, participants=people, events=EVENTS, allocation="participant,arm\n001,PBO\n")
+    assert found == [("study", ""), ("participants", "randomized")]
+    assert not Study.objects.exists()
+
+
+def test_what_the_workflows_would_refuse_is_told_with_the_other_errors(trial):
+    put(trial, participants=PARTICIPANTS, saes=SAES)
+    person = trial.study.participants.get(code="001")
+    day = date(2025, 3, 1)
+    ours = raise_suspected_event(participant=person, key="k", type="pe", onset=day, description="", by=OPERATOR)
+    problems = refusal(
+        trial,
+        events=EVENTS.replace("E2", ours.code),
+        saes=SAES.replace("C2,002", "C2,003").replace("Rash", "x" * 2001),
+        visits="participant,date\n001,soon\n",
+    )
+    assert sorted((one.file, one.row, one.column) for one in problems) == [
+        ("events.csv", 3, "event"),
+        ("saes.csv", 2, "term"),
+        ("saes.csv", 3, "participant"),
+        ("visits.csv", 1, "visit"),
+        ("visits.csv", 2, "date"),
+    ]
+
+
+def test_an_allocation_that_leaves_somebody_out_says_so(trial):
+    put(trial, participants=PARTICIPANTS, allocation="participant,arm\n001,PBO\n002,ACT\n")
+    report = put(trial, allocation="participant,arm\n001,PBO\n")
+    assert [note.cause for note in report.notes] == [
+        "Not in this file, but their arms stay: 002.",
+        "Randomized, but without an arm: 003.",
+    ]
+    assert (report.counts["allocation"].missing, arms(trial.study)) == (1, {"001": "PBO", "002": "ACT"})

@@ -210,3 +210,9 @@ def test_a_mapping_that_does_not_fit_the_export():
         "redcap.records.events needs this field, which the export lacks. Did you mean 'began'?",
         "redcap.records.events must give the column 'type'.",
     ]
+
+
+def test_the_last_contact_is_the_latest_however_dates_are_spelt():
+    export = files(data="id,redcap_event_name,seen\n1,a_arm_1,9/25/2024\n1,b_arm_1,10/3/2024\n")
+    within = context(redcap={"records": {"participants": {"columns": {"last_contact": "seen"}, **SITE}}})
+    assert read(export, within).people["1"]["last_contact"] == date(2024, 10, 3)

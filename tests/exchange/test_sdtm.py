@@ -87,3 +87,10 @@ def test_loading_one_domain_leaves_anothers_rows_alone(other, trial):
     put(trial, lb="USUBJID,LBTESTCD,LBSTRESN,LBDTC\n001,NA,140,2025-02-01\n")
     assert Measurement.objects.filter(missing_from_source=False).count() == 2
     assert Measurement.objects.get(code="NA").value == 140
+
+
+def test_disposition_dates_are_compared_as_dates_and_share_one_order():
+    records = "A,COMPLETED,31/01/2025\nA,COMPLETED,02/03/2025\nB,COMPLETED,25/01/2025\nB,DEATH,04/02/2025\n"
+    people = read(files(ds="USUBJID,DSDECOD,DSSTDTC\n" + records)).people
+    assert people["A"]["completed"] == date(2025, 3, 2)
+    assert (people["B"]["completed"], people["B"]["died"]) == (None, date(2025, 2, 4))

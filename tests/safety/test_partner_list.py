@@ -4,6 +4,7 @@ import pytest
 
 from safety.facts import Facts
 from safety.review.partner_list import OurCase, compare, read_partner_list
+from trials.definition.sources import Files
 from trials.problems import BadInput
 
 OURS = [
@@ -66,3 +67,8 @@ def test_a_list_with_no_rows_lacks_every_case():
 def test_a_bad_list_is_refused_with_its_place(content, message):
     with pytest.raises(BadInput, match=message):
         read_partner_list("list.csv", content.encode(), UTC)
+
+
+def test_the_study_file_settles_an_ambiguous_date():
+    content = (HEADER + "C1,001,Fall,03/04/2025,").encode()
+    assert str(read_partner_list("list.csv", content, UTC, Files(date_order="day-first"))[0].onset) == "2025-04-03"

@@ -165,3 +165,19 @@ def test_a_data_set_that_sas_wrote():
         pytest.skip("R's haven package is absent")
     table = read_table("iris.dat", Path(path))
     assert (len(table), [column[0] for column in table.cells]) == (150, ["5.1", "3.5", "1.4", "0.2", "setosa"])
+
+
+@pytest.mark.parametrize("extension", ["xls", "xlsb", "ods"])
+def test_other_workbook_formats(extension):
+    """Written by xlwt, pyxlsbwriter and odfpy, with a title, an empty row, and cells typed as numbers and dates."""
+    content = (Path(__file__).parent / "workbooks" / f"sample.{extension}").read_bytes()
+    assert [file.name for file in files_in("sample", content)] == ["sample"]
+    table = read(content)
+    assert list(table.records()) == [
+        {"id": "001", "note": "Zürich", "value": "12.5", "day": "2025-03-04", "time": "2025-03-04T10:30:00"},
+        {"id": "002", "note": "Сыпь", "value": "7", "day": "2025-01-31", "time": "2025-01-31T23:59:00"},
+    ]
+    assert table.rows == [4, 5]
+    assert "reads as empty" in table.notes[-1]
+    with pytest.raises(Unreadable, match="damaged"):
+        read(content[: len(content) // 2])

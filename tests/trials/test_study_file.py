@@ -88,3 +88,10 @@ def test_the_published_schema_fits_the_examples(db, path):
     jsonschema.validate(study, schema)
     with pytest.raises(jsonschema.ValidationError):
         jsonschema.validate(study | {"titel": "x"}, schema)
+
+
+def test_a_wrong_reference_is_told_with_errors_of_form_elsewhere():
+    endpoints = "endpoints:\n  E: {name: E, events: [dvtt]}\n  F: {name: F, evnts: [dvt], days: soon}\n"
+    found = problems(SMALL + "sponser: X\nevent_types: {dvt: {name: D}}\n" + endpoints)
+    keys = ["sponser", "endpoints.E.events", "endpoints.F.evnts", "endpoints.F.days"]
+    assert [problem.split(": ")[1] for problem in found] == keys

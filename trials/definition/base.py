@@ -31,11 +31,16 @@ class Block(BaseModel):
         return iter(())
 
 
-def suggestion(word: str, known: Iterable[str]) -> str:
+def nearest(word: str, known: Iterable[str]) -> str | None:
     spellings = {name.lower(): name for name in known}
-    if close := get_close_matches(word.lower(), spellings, n=1, cutoff=0.6):
-        return f" Did you mean '{spellings[close[0]]}'?"
-    return f" Known: {', '.join(spellings.values())}." if spellings else ""
+    return next((spellings[close] for close in get_close_matches(word.lower(), spellings, n=1, cutoff=0.6)), None)
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    names = list(dict.fromkeys(known))
+    if close := nearest(word, names):
+        return f" Did you mean '{close}'?"
+    return f" Known: {', '.join(names)}." if names else ""
 
 
 def undefined(key: str, names: Iterable[str | None], known: Collection[str], what: str) -> Iterator[Fault]:

@@ -1,14 +1,14 @@
 """Reads a study file, and reports all its errors at once with their line and column."""
 
 import codecs
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any, TypeVar, get_args
 
 import yaml
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
-from trials.definition.base import Block, Fault, suggestion
+from trials.definition.base import Block, Fault, nearest, suggestion
 from trials.definition.study import StudyDefinition
 from trials.problems import BadInput, Problem
 
@@ -17,6 +17,17 @@ MAX_VALUES = 200_000
 
 KeyPath = tuple[str | int, ...]
 B = TypeVar("B", bound=BaseModel)
+
+# For the required keys, so that checking can go on without them.
+_STAND_INS = {"code": "UNKNOWN", "title": "Unknown", "timezone": "UTC", "arms": {"?": {"name": "?"}}}
+
+
+class BadStudy(BadInput):
+    """`rest` is what could be read all the same, to check data against. Its `unsound` keys are not the author's."""
+
+    def __init__(self, problems: Iterable[Problem], rest: StudyDefinition, unsound: frozenset[str]) -> None:
+        super().__init__(problems)
+        self.rest, self.unsound = rest, unsound
 
 
 class _Document:
@@ -79,13 +90,11 @@ class _Document:
         keys = ".".join(str(step) for step in named)
         self.problems.append(self._at(self.marks.get(found), f"{keys}: {cause}" if keys else cause))
 
-    def validate(self, model: type[B], data: Any, under: KeyPath = ()) -> B:
-        try:
-            return model.model_validate(data)
-        except ValidationError as invalid:
-            for error in invalid.errors():
-                self.report((*under, *error["loc"]), _cause(model, error))
-        raise self.refusal()
+    def validate(self, model: type[B], data: Any, under: KeyPath = ()) -> B | None:
+        valid, errors = _attempt(model, data)
+        for error in errors:
+            self.report((*under, *error["loc"]), _cause(model, error))
+        return valid
 
     def refusal(self) -> BadInput:
         return BadInput(
@@ -104,6 +113,13 @@ def decode(source: str | bytes, file: str) -> str:
     except UnicodeDecodeError as error:
         row = source[: error.start].count(b"\n") + 1
         raise BadInput([Problem(file, "This is not UTF-8 text. Save the file as UTF-8.", row)]) from None
+
+
+def _attempt(model: type[B], data: Any) -> tuple[B | None, list[ErrorDetails]]:
+    try:
+        return model.model_validate(data), []
+    except ValidationError as invalid:
+        return None, invalid.errors()
 
 
 def _models_in(annotation: Any) -> list[type[BaseModel]]:
@@ -149,13 +165,61 @@ def _faults(value: Any, study: StudyDefinition, path: KeyPath) -> Iterator[Fault
         yield from _faults(child, study, (*path, key))
 
 
+def _salvage(data: dict[str, Any]) -> tuple[StudyDefinition | None, list[KeyPath], bool]:
+    """Mend `data` until it is valid. Also returns where it was mended, and whether it still defines all that it did."""
+    mended: list[KeyPath] = []
+    whole = True
+    for _ in range(4):
+        study, errors = _attempt(StudyDefinition, data)
+        if study:
+            return study, mended, whole
+        # A misspelt key is also a missing one, and has to be put right first.
+        for error in [error for error in errors if error["type"] == "extra_forbidden"] or errors:
+            path, holder = error["loc"], data
+            for step in path[:-1]:
+                holder = _below(holder, step)
+            if error["type"] == "extra_forbidden" and path[-1] in holder:
+                meant = nearest(str(path[-1]), _keys_beside(StudyDefinition, path))
+                value = holder.pop(path[-1])  # type: ignore[arg-type]
+                if meant and meant not in holder:
+                    holder[meant] = value
+                mended.append((*path[:-1], meant or path[-1]))
+                continue
+            is_value = isinstance(holder, dict) and isinstance(holder.get(path[-1]), str)  # type: ignore[arg-type]
+            if is_value and len(path) > 1 and error["type"] not in ("model_type", "dict_type"):
+                del holder[path[-1]]  # type: ignore[arg-type]
+                mended.append(path)
+            elif path:
+                key = str(path[0])
+                data.pop(key, None)
+                data |= {key: _STAND_INS[key]} if key in _STAND_INS else {}
+                mended.append((key,))
+                whole = whole and key in ("code", "title", "timezone")
+    return None, mended, False
+
+
+def _below(value: Any, step: str | int) -> Any:
+    """A step that is not in the file is the name of a union's branch."""
+    if isinstance(value, list) and isinstance(step, int):
+        return value[step]
+    return value.get(step, value) if isinstance(value, dict) else value
+
+
 def parse_study(source: str | bytes, file: str = "study.yaml") -> StudyDefinition:
     document = _Document(source, file)
-    study = document.validate(StudyDefinition, document.data)
-    for path, cause in _faults(study, study, ()):
-        document.report(path, cause)
-    if document.problems:
+    study, whole = document.validate(StudyDefinition, document.data), True
+    mended: list[KeyPath] = []
+    if study is None:
+        study, mended, whole = _salvage(document.data)
+    if study is None:
         raise document.refusal()
+    # A block that was mended may seem at fault only because of that.
+    blocks = {path[:-1] or path for path in mended}
+    for path, cause in _faults(study, study, ()) if whole else ():
+        if not any(path[: len(block)] == block for block in blocks):
+            document.report(path, cause)
+    if document.problems:
+        raise BadStudy(document.refusal().problems, study, frozenset(str(path[0]) for path in mended))
     return study
 
 
@@ -165,6 +229,6 @@ def parse_block(source: str | bytes, file: str, key: str, model: type[B]) -> B:
     if key not in document.data:
         raise BadInput([Problem(file, f"The file has no '{key}:' block.")])
     block = document.validate(model, document.data[key], (key,))
-    if document.problems:
+    if block is None or document.problems:
         raise document.refusal()
     return block

@@ -5,7 +5,7 @@ An event's name ends in its REDCap arm, which may be the trial's. That ending go
 
 from collections.abc import Iterator
 
-from exchange.reading import plain
+from exchange.reading import cells, plain
 from exchange.reading.layouts import LAYOUTS
 from exchange.reading.redcap import exports
 from exchange.reading.redcap.exports import EVENT, INSTANCE, INSTRUMENT, Export
@@ -112,7 +112,7 @@ class _Drawing:
             tests.append(export.is_filled(records.form))
         if own and self.kind not in _ONE_ROW_EACH and (not records.form or self.kind == "measurements"):
             filled = ([text not in ("", "0" * ("___" in name)) for text in self._codes(name)] for name in own)
-            tests.append([any(cells) for cells in zip(*filled, strict=True)])
+            tests.append([any(row) for row in zip(*filled, strict=True)])
         if records.events:
             tests.append(
                 [event in records.events or exports.without_arm(event) in records.events for event in export[EVENT]]
@@ -179,6 +179,9 @@ class _Drawing:
         groups: dict[str, list[int]] = {}
         for index, code in enumerate(sheet.columns[LAYOUTS[self.kind].key[0]]):
             groups.setdefault(code, []).append(index)
+        for column in _LATEST:
+            if column in sheet.columns:
+                sheet.columns[column] = cells.sortable_days(sheet, column, self.context)
         merged: dict[str, list[str]] = {}
         for column, texts in sheet.columns.items():
             given = [{texts[index]: index for index in group if texts[index]} for group in groups.values()]
