@@ -89,6 +89,7 @@ class Facts(BaseModel):
     expected: bool | None = Field(default=None, title="Expected")
     reference_version: str = _text("Reference safety information")
     endpoint: bool = Field(default=False, title="An exempt endpoint event")
+    not_endpoint: bool = Field(default=False, title="Not an endpoint event after all")
     sponsor_comment: str = _text("Sponsor's comment", 20_000)
     meddra_code: str = _text("MedDRA code", 8)
     meddra_version: str = _text("MedDRA version", 16)
@@ -127,6 +128,11 @@ class Facts(BaseModel):
     def names(self) -> set[str]:
         return {name.casefold() for name in (self.term, self.preferred_term, self.meddra_term) if name}
 
+    def is_exempt(self, exempt: frozenset[str]) -> bool:
+        """As an endpoint event: by the assessor's tick, or by its name. A later diagnosis outweighs the first term."""
+        names = {self.diagnosis.casefold()} if self.diagnosis else self.names
+        return not self.not_endpoint and (self.endpoint or bool(names & exempt))
+
     def news(self, number: int, at: datetime, exempt: frozenset[str], **rest: Any) -> News:
         return News(
             number=number,
@@ -137,16 +143,17 @@ class Facts(BaseModel):
             sponsor_related=self.sponsor_related,
             expected=self.expected,
             dsmb_severe=self.dsmb_severe,
-            endpoint=self.endpoint or bool(self.names & exempt),
+            endpoint=self.is_exempt(exempt),
             site_aware=self.site_aware,
             **rest,
         )
 
 
 CODING = ("meddra_code", "meddra_version", "meddra_term", "preferred_term", "body_system")
+EXEMPTION = ("endpoint", "not_endpoint")
 # Only the sponsor's side may set these.
 SPONSOR_FACTS = frozenset(
-    {"sponsor_causality", "sponsor_related", "expected", "reference_version", "endpoint", "sponsor_comment", *CODING}
+    {"sponsor_causality", "sponsor_related", "expected", "reference_version", "sponsor_comment", *EXEMPTION, *CODING}
 )
 DATES = ("onset", "ended", "admitted", "discharged", "died", "pregnancy_due")
 

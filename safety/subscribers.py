@@ -2,6 +2,7 @@ from datetime import date
 
 from audit.events import Event, subscriber
 from safety.actions import clocks, liver, reconciliation, referrals
+from safety.review.mismatches import SuspectedEvent
 from safety.selectors import rules
 from trials.models import Participant, Study
 
@@ -37,10 +38,20 @@ def file_serious_event(event: Event) -> None:
 
 @subscriber("adjudication.verdict_signed", "adjudication.verdict_restated")
 def hear_verdict(event: Event) -> None:
+    told = event.after
+    judged = SuspectedEvent(
+        code=told["number"],
+        participant_id=told["participant_id"],
+        type=told["type"],
+        onset=date.fromisoformat(told["onset"]) if told["onset"] else None,
+        verdict=told["verdict"],
+        sae_cases=set(told["sae_cases"]),
+    )
     referrals.take_verdict(
-        participant=Participant.objects.get(pk=event.after["participant_id"]),
-        suspected_event=event.after["case_id"],
-        sae_cases=event.after.get("sae_cases") or (),
+        participant=Participant.objects.get(pk=told["participant_id"]),
+        suspected_event=told["case_id"],
+        judged=judged,
+        received=event.at,
         key=str(event.sequence),
     )
 

@@ -3,6 +3,7 @@
 import hashlib
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
+from datetime import datetime
 from itertools import islice
 from typing import Any, TypeVar
 
@@ -14,13 +15,14 @@ from accounts.actors import SYSTEM
 from audit import journal
 from audit.encoding import canonical, reference
 from audit.locking import lock_study
-from safety.clocks import Closed, Rejected, Rulebook, Sent, replay
+from safety.actions import telling
+from safety.clocks import Closed, Lacking, Rejected, Rulebook, Sent, replay
 from safety.clocks.events import Happening
 from safety.desk import Ledger
 from safety.facts import exempt_terms
-from safety.models import CaseVersion, ClockBasis, Obligation, SafetyCase, Submission
+from safety.models import CaseVersion, ClockBasis, Obligation, ReconciliationLine, SafetyCase, Submission
 from safety.models.cases import receipts
-from safety.selectors import rules
+from safety.selectors import reconciliation, rules
 from trials.models import Study
 
 CHANGED = "safety.deadlines_changed"
@@ -47,8 +49,20 @@ def follow_amendments(study: Study) -> Rulebook:
     basis.rules, basis.fingerprint = basis.rules | current, fingerprint
     basis.save()
     rulebook = rules.rulebook(study)
+    before = _running(study)
     refresh(study, rulebook, list(SafetyCase.objects.filter(study=study).order_by("pk")))
+    after = _running(study)
+    if eased := sum(key not in after or after[key] > due_at for key, due_at in before.items()):
+        telling.deadlines_eased(study, eased, key=f"{fingerprint}:{now}")
     return rulebook
+
+
+def _running(study: Study) -> dict[tuple[int, str, int], datetime]:
+    """The deadlines that may still run, as blinded staff know them: the same for either arm."""
+    rows = Obligation.objects.filter(study=study, status__in=(Obligation.Status.OPEN, Obligation.Status.DESK))
+    return {
+        (case, rule, place): due for case, rule, place, due in rows.values_list("case", "rule", "sequence", "due_at")
+    }
 
 
 def batches(items: Iterable[T]) -> Iterator[list[T]]:
@@ -73,15 +87,18 @@ def refresh(study: Study, rulebook: Rulebook, cases: Collection[SafetyCase], led
     if ledger is None and any(case.with_desk_since for case in cases):
         ledger = Ledger.to_change(study)
     exempt = exempt_terms(study.definition)
+    lines = ReconciliationLine.objects.filter(result=ReconciliationLine.Result.PARTNER_LACKS)
     closed_changes = []
     for batch in batches(cases):
         versions = by_case(CaseVersion.objects.all(), batch)
         submissions = by_case(Submission.objects.all(), batch)
         stored = by_case(Obligation.objects.order_by("pk"), batch)
+        lacked = by_case(lines.select_related("reconciliation"), batch)
         plain: list[Obligation] = []
         changes = []
         for case in batch:
             story = [*_news(versions[case.pk], exempt), *_answers(submissions[case.pk])]
+            story += _lacks(study, rulebook, lacked[case.pk], submissions[case.pk])
             found = _obligations(case, rulebook, story)
             if ledger and case.with_desk_since:
                 desk_story = [*story, *_answers(ledger.submissions(case.pk))]
@@ -123,6 +140,18 @@ def _answers(submissions: list[Submission]) -> Iterator[Happening]:
             yield Sent(rule=one.rule, at=one.at, key=str(one.pk), through=one.through, day_only=one.day_only)
             if one.answered_at and one.accepted is False:
                 yield Rejected(key=str(one.pk), at=one.answered_at)
+
+
+def _lacks(
+    study: Study, rulebook: Rulebook, lines: list[ReconciliationLine], submissions: list[Submission]
+) -> Iterator[Happening]:
+    """Each time that the partner's list lacked the case, unless a report had gone since the list was drawn up."""
+    for line in lines:
+        partner, found = reconciliation.partner_rules(study, rulebook.rules), line.reconciliation.made
+        since = reconciliation.too_late_for_the_list(study, line.reconciliation)
+        went = [one.at for one in submissions if one.at and one.state == Submission.State.SENT and one.rule in partner]
+        if partner and not any(since <= at <= found for at in went):
+            yield Lacking(rule=partner[0], at=found)
 
 
 def _obligations(case: SafetyCase, rulebook: Rulebook, story: list[Happening]) -> list[Obligation]:

@@ -10,7 +10,7 @@ from accounts.actors import SYSTEM, Actor, Signer
 from audit import files, journal, signatures
 from audit.locking import lock_study
 from safety import permissions
-from safety.actions import telling
+from safety.actions import clocks, telling
 from safety.models import Obligation, Reconciliation, ReconciliationLine, SafetyCase, Submission
 from safety.review.partner_list import Comparison, OurCase, compare, read_partner_list
 from safety.selectors import reconciliation as selectors
@@ -35,6 +35,7 @@ def reconcile(
     theirs = read_partner_list(name, content, study.zone, study.definition.files)
     with transaction.atomic():
         authorize(by, permissions.RECONCILE, study)
+        rulebook = clocks.follow_amendments(study)
         cases, ours = _our_cases(study, since or date.min, as_of)
         reconciliation = Reconciliation.objects.create(
             study=study,
@@ -49,6 +50,8 @@ def reconcile(
         ReconciliationLine.objects.bulk_create(_line(reconciliation, each, cases) for each in found)
         after = signed_content(reconciliation)
         journal.record(study, "safety.reconciliation_started", by=by, subject=reconciliation, after=after)
+        lacked = reconciliation.lines.filter(result=Result.PARTNER_LACKS).values("case")
+        clocks.refresh(study, rulebook, list(SafetyCase.objects.filter(pk__in=lacked).order_by("pk")))
         settle_sent(study)
         remind(study)
     return reconciliation
@@ -119,8 +122,7 @@ def settle_sent(study: Study) -> None:
         return
     calendar = rules.calendar(study)
     lacking = selectors.open_lines(reconciliation).filter(result=Result.PARTNER_LACKS)
-    # On the list's own day, only a report that went after the comparison is known to be the later.
-    after = min(calendar.end_of(reconciliation.as_of), reconciliation.made)
+    after = selectors.too_late_for_the_list(study, reconciliation)
     sent = Submission.objects.filter(
         at__gte=after, case__in=lacking.values("case"), rule__in=selectors.partner_rules(study)
     )

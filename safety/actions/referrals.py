@@ -11,6 +11,7 @@ from safety.facts import Facts
 from safety.models import SafetyCase
 from safety.review.duplicates import same_occurrence
 from safety.review.expectedness import outgrown
+from safety.review.mismatches import SuspectedEvent, loses_exemption
 from trials.models import Participant
 from trials.notices import notify
 
@@ -58,10 +59,16 @@ def take_serious_event(
     return None
 
 
-def take_verdict(*, participant: Participant, suspected_event: int, sae_cases: Collection[str], key: str) -> None:
-    """The committee's view may be news for the regulators. A person decides whether it is."""
+def take_verdict(
+    *, participant: Participant, suspected_event: int, judged: SuspectedEvent, received: datetime, key: str
+) -> None:
+    """The committee's view may be news for the regulators. A person decides, but a lost exemption starts its clocks."""
     for case in SafetyCase.objects.filter(participant=participant, nullified=False):
-        if case.code in sae_cases or suspected_event in case.suspected_events:
+        if case.code in judged.sae_cases or suspected_event in case.suspected_events:
+            facts = case.current().facts
+            if loses_exemption(participant.study.definition, facts, judged):
+                lifted = facts.model_copy(update={"endpoint": False, "not_endpoint": True, "site_aware": None})
+                cases.add_unsigned(case, lifted, received, "Adjudication did not confirm an exempt endpoint event.")
             _ask_for_a_look(case, f"verdict:{key}:{case.pk}")
 
 

@@ -45,7 +45,7 @@ def remind_of_deadlines(study: Study) -> None:
     """One notice a person for all the reports that have reached a new stage."""
     now = timezone.now()
     stage_of = _stages(study, now)
-    live = Q(case__historical_until=None) | Q(due_at__gt=F("case__historical_until"))
+    live = Q(case__historical_until=None) | Q(due_at__gt=F("case__historical_until")) | Q(rejected=True)
     unsent = Obligation.objects.filter(live, study=study, status=Obligation.Status.OPEN).order_by("pk")
 
     def pressing() -> list[Obligation]:
@@ -88,7 +88,7 @@ def remind_the_desk(study: Study) -> None:
         one
         for one in unsent
         if one.reminded != stage_of(one.due, one.due_at).name
-        and ((until := history.get(one.case_id)) is None or one.due_at > until)
+        and ((until := history.get(one.case_id)) is None or one.due_at > until or one.rejected)
     ]
     if not found:
         return

@@ -39,6 +39,12 @@ def letter_sent(study: Study, submission: Submission) -> None:
         notify(study, holders(study, Role.SITE_PHYSICIAN), subject=subject, link=link, key=f"letter:{submission.pk}")
 
 
+def deadlines_eased(study: Study, count: int, key: str) -> None:
+    """No report stops being owed in silence."""
+    subject = f"An amendment of the study removed or put off {count:,} safety deadline{'s' * (count != 1)}"
+    notify(study, officers(study), subject=subject, link=study.url("safety:deadlines"), key=f"eased:{key}")
+
+
 def new_version(version: CaseVersion, by: Actor) -> None:
     case = version.case
     people = [user for user in holders(case.study, *permissions.SPONSOR_SIDE) if user != by]

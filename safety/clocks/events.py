@@ -49,7 +49,16 @@ class Rejected:
     at: datetime
 
 
-Happening = News | Sent | Closed | Rejected
+@dataclass(frozen=True, kw_only=True)
+class Lacking:
+    """A reconciliation found that this rule's recipient does not have the case."""
+
+    rule: str
+    at: datetime
+    key: str = ""
+
+
+Happening = News | Sent | Closed | Rejected | Lacking
 
 
 @dataclass(kw_only=True)

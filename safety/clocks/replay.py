@@ -2,12 +2,12 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
 
-from safety.clocks.events import Clock, Closed, Happening, News, Rejected, Sent
+from safety.clocks.events import Clock, Closed, Happening, Lacking, News, Rejected, Sent
 from safety.clocks.rulebook import Rulebook, grounds
 
 _INSTANT = timedelta(microseconds=1)
 # At one instant: news first, then what answers it.
-_RANK = {News: 0, Sent: 1, Closed: 2, Rejected: 3}
+_RANK = {News: 0, Lacking: 1, Sent: 2, Closed: 3, Rejected: 4}
 
 
 def replay(rulebook: Rulebook, happenings: Iterable[Happening]) -> list[Clock]:
@@ -32,6 +32,8 @@ def replay(rulebook: Rulebook, happenings: Iterable[Happening]) -> list[Clock]:
                 case.settle(one.rule, "closed", moment, one.key)
             case Rejected():
                 case.reject(one)
+            case Lacking():
+                case.owe_at_once(one)
     return case.clocks
 
 
@@ -94,6 +96,23 @@ class _Case:
         self.clocks.append(clock)
         if rule.site_duty:
             clock.status, clock.settled_at = "sent", news.at.astimezone(UTC)
+
+    def owe_at_once(self, lacking: Lacking) -> None:
+        """A report that is still unsent serves, and keeps its date."""
+        earlier, calendar = self.under(lacking.rule), self.rulebook.calendar
+        if not self.heard or any(clock.status == "open" for clock in earlier):
+            return
+        day = calendar.day_of(lacking.at)
+        clock = Clock(
+            rule=lacking.rule,
+            sequence=len(earlier) + 1,
+            version=self.heard[-1].number,
+            day_zero=day,
+            due=day,
+            due_at=calendar.end_of(day),
+            why="The partner's list lacks this case, so it is sent at once.",
+        )
+        self.clocks.append(clock)
 
     def settle(self, rule: str, status: str, moment: datetime, key: str) -> list[Clock]:
         waiting = [clock for clock in self.under(rule) if clock.status == "open"]

@@ -34,7 +34,7 @@ DETAILS = (
     Section("Clinical detail", ("severity", "abated", "reappeared", "tests", "history", "concomitants"), True),
     Section("Reporter", ("reporter", "reporter_qualification", "reporter_email", "site_aware"), True),
 )
-_SPONSOR = ("sponsor_causality", "expected", "endpoint", "coding", "sponsor_comment")
+_SPONSOR = ("sponsor_causality", "expected", *vocabulary.EXEMPTION, "coding", "sponsor_comment")
 ASSESSMENT = Section("The sponsor's assessment", _SPONSOR)
 FOLDED_ASSESSMENT = Section(ASSESSMENT.title, _SPONSOR, True)
 SIGNING = Section("Sign", ("received", "reason", "separate", "password"))
@@ -50,6 +50,7 @@ _HELP = {
     "sponsor_causality": "It never replaces the investigator's. Until assessed, the case counts as related.",
     "expected": "Until assessed, the case counts as unexpected.",
     "endpoint": "No regulatory report is owed on it, unless the sponsor finds it related.",
+    "not_endpoint": "It is reported like any other event, whatever its name. This outweighs the tick above.",
     "narrative": "Do not name the participant, or say which treatment you think they had.",
     "tests": "Reports add the recorded values that were out of range within 14 days of onset.",
     "history": "If empty, reports use the participant's recorded history.",
@@ -116,7 +117,7 @@ class CaseForm(SignatureForm):
         if not any(rule.dsmb_severe for rule in plan.all_rules.values()):
             omitted.add("dsmb_severe")
         if not (plan.exempt_endpoints or plan.exempt_terms):
-            omitted.add("endpoint")
+            omitted.update(vocabulary.EXEMPTION)
         fields = dict(extra or {})
         for name in (name for section in sections for name in section.names if name not in omitted):
             if name in Facts.model_fields:

@@ -76,6 +76,18 @@ def _types_named(study: StudyDefinition, facts: Facts) -> set[str]:
     }
 
 
+def loses_exemption(study: StudyDefinition, facts: Facts, event: SuspectedEvent) -> bool:
+    """Whether the verdict shows an SAE that is exempt as an endpoint event to be none, or leaves that in doubt."""
+    if not event.verdict or not facts.is_exempt(exempt_terms(study)):
+        return False
+    if event.verdict != "confirmed":
+        return True
+    # A death has an adjudication case of its own, which says nothing of what the event was.
+    named = _types_named(study, facts)
+    exempt = {code for endpoint in study.safety.exempt_endpoints for code in study.endpoints[endpoint].events}
+    return bool(named) and event.type not in named | exempt and not _is_death(study, event)
+
+
 def _differences(study: StudyDefinition, facts: Facts, event: SuspectedEvent) -> Iterator[str]:
     named, death = _types_named(study, facts), _is_death(study, event)
     if event.verdict == "confirmed":
@@ -87,7 +99,7 @@ def _differences(study: StudyDefinition, facts: Facts, event: SuspectedEvent) ->
         if named and event.type not in named and not death and not facts.diagnosis:
             kind = study.event_types.get(event.type)
             yield f"The committee confirmed another event: {kind.name if kind else event.type}."
-    elif event.verdict and not death and (facts.endpoint or facts.names & exempt_terms(study)):
+    elif event.verdict and not death and facts.is_exempt(exempt_terms(study)):
         yield "The SAE is exempt from expedited reports as an endpoint, but the committee did not confirm it."
     elif event.verdict and event.type in {"", *named} and named:
         yield "The committee did not confirm the event that the SAE names."

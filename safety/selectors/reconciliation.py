@@ -1,13 +1,15 @@
 """Where reconciliation with the partner stands."""
 
 from calendar import monthrange
-from datetime import date
+from datetime import date, datetime
 
 from django.db.models import Count, F, Min, Q, QuerySet
 from django.db.models.functions import Coalesce
 from django.utils import timezone
 
 from safety.models import CaseVersion, Reconciliation, ReconciliationLine, SafetyCase
+from safety.selectors import rules
+from trials.definition.reporting_rules import ReportingRule
 from trials.models import Study
 
 PARTNER = "partner"
@@ -16,8 +18,20 @@ DAYS_OF_WARNING = 14
 _OPEN = ~Q(result=ReconciliationLine.Result.AGREES) & Q(resolved=None)
 
 
-def partner_rules(study: Study) -> list[str]:
-    return [code for code, rule in study.definition.safety.all_rules.items() if rule.recipient == PARTNER]
+def partner_rules(study: Study, book: dict[str, ReportingRule] | None = None) -> list[str]:
+    """The rules under which blinded staff send cases to the partner. A case that it lacks goes under the first."""
+    book = book or study.definition.safety.all_rules
+    return [
+        code for code, rule in book.items() if rule.recipient == PARTNER and not (rule.site_duty or rule.regulatory)
+    ]
+
+
+def too_late_for_the_list(study: Study, reconciliation: Reconciliation) -> datetime:
+    """The partner's list cannot show a report that went from then on.
+
+    On the list's own day, only a report that went after the comparison is known to be the later.
+    """
+    return min(rules.calendar(study).end_of(reconciliation.as_of), reconciliation.made)
 
 
 def reconciliations(study: Study) -> QuerySet[Reconciliation]:

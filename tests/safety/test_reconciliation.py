@@ -9,7 +9,7 @@ from audit import signatures
 from audit.delivery import deliver_pending
 from audit.models import Entry
 from safety.actions import reconciliation as actions
-from safety.models import Reconciliation
+from safety.models import Obligation, Reconciliation
 from safety.selectors import reconciliation as selectors
 from tests.safety.support import file, send, sign
 from tests.support.trial import PASSWORD, Trial
@@ -59,6 +59,26 @@ def test_a_list_is_compared_a_missing_case_sent_and_the_result_signed(trial):
     assert selectors.changed_since_signed(trial.study) == 0
     file(trial)
     assert selectors.changed_since_signed(trial.study) == 1
+
+
+def test_a_case_that_the_partner_lacks_is_due_that_day_unless_a_report_waits_or_has_gone_since(trial, time_machine):
+    time_machine.move_to(datetime(2025, 3, 3, 12, tzinfo=trial.study.zone))
+    lost, unsent, crossed = (file(trial) for _ in range(3))
+    send(trial, lost, "partner")
+    time_machine.shift(timedelta(days=5))
+    send(trial, crossed, "partner")
+    time_machine.shift(timedelta(days=2))
+
+    def owed():
+        rows = Obligation.objects.filter(rule="partner", status="open").order_by("case")
+        return [(one.case, one.due) for one in rows]
+
+    for _ in range(2):
+        reconcile(trial, as_of=date(2025, 3, 6))
+        assert owed() == [(lost, date(2025, 3, 10)), (unsent, date(2025, 3, 4))]
+    assert "list lacks this case" in trial.client("safety_officer").get(lost.get_absolute_url()).text
+    send(trial, lost, "partner")
+    assert owed() == [(unsent, date(2025, 3, 4))]
 
 
 def test_only_the_lists_own_period_is_expected_of_it(trial):

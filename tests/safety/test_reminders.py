@@ -91,6 +91,19 @@ def test_without_a_safety_officer_the_backup_hears_at_once(safe, run):
     assert ("Medical monitor", "2 safety reports to send, the first due 16 Mar 2025") in run(1)
 
 
+def test_an_amendment_that_removes_a_running_deadline_is_told_and_one_that_adds_is_not(safe, run):
+    def told(**keys):
+        safe.amend(safety=SAFETY | keys)
+        routines.remind_of_deadlines(safe.study)
+        return [one.subject for one in safe.user("safety_officer").notices.filter(subject__contains="amendment")]
+
+    file(safe)
+    assert told(rules=["fda", "eu"]) == []
+    assert told(rules=["fda", "eu"], exempt_terms=["Agranulocytosis"]) == [
+        "An amendment of the study removed or put off 3 safety deadlines"
+    ]
+
+
 def test_the_site_is_asked_for_news_until_the_case_resolves(safe, run):
     case = file(safe)
 
