@@ -90,6 +90,12 @@ class Folder:
         code = vault.read_arm(participant=self.case.participant, by=by, purpose=f"Safety case {self.case.code}")
         return self.study.definition.arms[code]
 
+    def open_treatments(self, form: str) -> list[str]:
+        """What a signer may name as the treatment given, from the site's report and without the vault."""
+        definition = self.study.definition
+        may = definition.safety.open_label and not self.closed and form != "letter"
+        return [arm.name for arm in definition.arms.values()] if may else []
+
     def recipient(self, rule: str) -> ReportRecipient:
         return rules.recipient(self.study, self.rulebook.rules[rule])
 

@@ -67,10 +67,14 @@ def sign_report(
     mail: bool = False,
     seen: int | None = None,
     comment: str = "",
+    treatment: str = "",
     dose: str = "",
     lot: str = "",
 ) -> Submission:
-    """Make the report and keep its exact bytes. The obligation stays open until the report has really gone."""
+    """Make the report and keep its exact bytes. The obligation stays open until the report has really gone.
+
+    `treatment` is what the participant was given, which only an open-label study's safety officer may state.
+    """
     user = signer.user
     folder = _open(case, user, desk)
     folder.check(rule)
@@ -80,8 +84,10 @@ def sign_report(
         raise Refused("The case has a newer version than the one that you reviewed. Open this page again.")
     if any(one.rule == rule and one.state == State.QUEUED and not one.attempts for one in folder.own):
         raise Refused("A report under this rule is about to be mailed.")
+    if treatment and treatment not in folder.open_treatments(form):
+        raise Refused("Only a report in an open-label study can name a treatment, and it must be one of the arms.")
     arm = folder.arm(user)
-    report = folder.report(rule, arm_name=arm.name if arm else "", comment=comment, dose=dose, lot=lot)
+    report = folder.report(rule, arm_name=arm.name if arm else treatment, comment=comment, dose=dose, lot=lot)
     if blocking := [str(gap) for gap in formats.gaps(report, form) if gap.blocking]:
         raise Refused("\n".join(blocking))
     approval = Signature(name=user.name, meaning=APPROVING, signed=report.created)

@@ -22,16 +22,22 @@ class UploadField(forms.FileField):
 class SignReportForm(SignatureForm):
     meaning = APPROVING
     seen = forms.IntegerField(widget=forms.HiddenInput, required=False)
+    treatment = forms.ChoiceField(required=False, label="Treatment given", help_text="As the site reports it.")
     dose = forms.CharField(required=False, max_length=250, help_text="As actually given.")
     lot = forms.CharField(required=False, max_length=35)
     comment = LongText(label="Sender's comment", max_length=10_000, help_text="Such as an analysis of similar events.")
     mail = forms.BooleanField(required=False, initial=True)
 
-    def __init__(self, *arguments: Any, unblinded: bool, mail_to: tuple[str, ...], **options: Any) -> None:
+    def __init__(
+        self, *arguments: Any, unblinded: bool, treatments: list[str], mail_to: tuple[str, ...], **options: Any
+    ) -> None:
         super().__init__(*arguments, **options)
         self.fields["mail"].label = f"Mail it now to {', '.join(mail_to)}"
-        for name in (*(() if unblinded else ("dose", "lot")), *(() if mail_to else ("mail",))):
-            del self.fields[name]
+        self.fields["treatment"].choices = [("", "Not stated"), *((name, name) for name in treatments)]
+        known = unblinded or treatments
+        for name, wanted in {"treatment": treatments, "dose": known, "lot": known, "mail": mail_to}.items():
+            if not wanted:
+                del self.fields[name]
 
 
 class SentByHandForm(SignatureForm):

@@ -77,7 +77,11 @@ def prepare(request: HttpRequest, side: Side, rule: str) -> HttpResponse:
         content = formats.render(report, chosen, folder.cover(rule))
         return handed_out(side.access, folder, content, formats.file_name(report, chosen))
     obstacle, gaps = mailing.obstacle(recipient), formats.gaps(report, chosen)
-    options = {"unblinded": bool(arm), "mail_to": () if obstacle else recipient.email}
+    options = {
+        "unblinded": bool(arm),
+        "treatments": folder.open_treatments(chosen),
+        "mail_to": () if obstacle else recipient.email,
+    }
 
     def act(form: SignReportForm) -> str:
         signed = submissions.sign_report(rule=rule, form=chosen, signer=form.signer, **side.target, **form.answers)
@@ -96,6 +100,7 @@ def prepare(request: HttpRequest, side: Side, rule: str) -> HttpResponse:
         report=report,
         purpose=report.purpose.replace("_", "-").capitalize(),
         arm=arm,
+        open_label=bool(options["treatments"]),
         unblinding_usual=folder.rulebook.rules[rule].regulatory and not folder.study.definition.safety.open_label,
         deadlines=[Deadline(one, folder.rulebook) for one in folder.open_under(rule)],
         pending=[(one, side.url("submission", one.pk)) for one in folder.own if one.rule == rule and one.pending],
