@@ -1,3 +1,4 @@
+from collections.abc import Sequence
 from typing import Any
 
 from django import forms
@@ -29,7 +30,7 @@ class SignReportForm(SignatureForm):
     mail = forms.BooleanField(required=False, initial=True)
 
     def __init__(
-        self, *arguments: Any, unblinded: bool, treatments: list[str], mail_to: tuple[str, ...], **options: Any
+        self, *arguments: Any, unblinded: bool, mail_to: tuple[str, ...], treatments: Sequence[str] = (), **options: Any
     ) -> None:
         super().__init__(*arguments, **options)
         self.fields["mail"].label = f"Mail it now to {', '.join(mail_to)}"
