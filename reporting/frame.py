@@ -55,7 +55,12 @@ def worklists(access: Access) -> Iterator[Worklist]:
             for one in unsigned[:ITEMS_SHOWN]
         ]
         yield Worklist(
-            "Board meetings", items, unsigned.count(), study.url("reporting:meetings"), "None is planned.", 30
+            "Board meetings",
+            items,
+            unsigned.count(),
+            study.url("reporting:meetings"),
+            "None is planned. Plan one under Board meetings.",
+            30,
         )
     latest = packets.exclude(release=None)[:3]
     items = [

@@ -17,10 +17,22 @@ from django.utils.functional import SimpleLazyObject
 from audit import pulse, rooms
 from trials.access import Access
 from trials.models import Participant, Study
-from trials.roles import Permission
+from trials.roles import Permission, Role
 from trials.selectors import studies_of
 
 GROUPS = ("", "Allocation", "Intake", "Adjudication", "Safety", "Board", "Data", "Study")
+# A role's own work heads its menu.
+OWN_GROUPS = {
+    Role.PHARMACIST: ("Intake",),
+    Role.COORDINATOR: ("Intake", "Adjudication", "Safety"),
+    Role.MEDICAL_MONITOR: ("Adjudication", "Safety"),
+    Role.SAFETY_OFFICER: ("Safety",),
+    Role.UNBLINDED_SAFETY_OFFICER: ("Safety",),
+    Role.UNBLINDED_STATISTICIAN: ("Board", "Allocation", "Data"),
+    Role.SPONSOR: ("Board",),
+    Role.AUDITOR: ("Study", "Data"),
+    Role.ADMINISTRATOR: ("Study", "Data"),
+}
 ITEMS_SHOWN = 8
 
 
@@ -94,9 +106,10 @@ def _menu(access: Access, path: str) -> list[tuple[str, list[tuple[str, str, boo
     home = access.study.get_absolute_url()
     within = [url for url in urls.values() if path == url or (url != home and path.startswith(url))]
     current = max(within, key=len, default=None)
+    own = [group for role, groups in OWN_GROUPS.items() if role in access.roles for group in groups]
     return [
         (group, members)
-        for group in GROUPS
+        for group in dict.fromkeys(["", *own, *GROUPS])
         if (members := [(link.label, url, url == current) for link, url in urls.items() if link.group == group])
     ]
 

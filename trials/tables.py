@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from datetime import date, datetime
 from functools import cached_property
 from typing import Any
 
@@ -19,6 +20,8 @@ from trials import spreadsheets
 from trials.downloads import download
 
 PAGE_SIZE = 50
+# A word of up to this length, such as a case's number, is not broken at its hyphen.
+UNBROKEN = 16
 WRITERS = {"csv": spreadsheets.to_csv, "xlsx": spreadsheets.to_xlsx}
 
 
@@ -45,6 +48,15 @@ class Cell:
     shown: Any
     link: str | None
     number: bool
+
+    @property
+    def style(self) -> str:
+        if self.number:
+            return "number"
+        if isinstance(self.shown, datetime):
+            return "moment"
+        word = isinstance(self.shown, str) and len(self.shown) <= UNBROKEN and " " not in self.shown
+        return "text-nowrap" if word or isinstance(self.shown, date) else ""
 
 
 @dataclass
@@ -78,6 +90,8 @@ class Table:
         shown = column.html(row) if column.html else column.of(row)
         if isinstance(shown, bool):
             shown = "Yes" if shown else "No"
+        elif column.number and isinstance(shown, int):
+            shown = f"{shown:,}"
         return Cell("" if shown is None else shown, column.link(row) if column.link else None, column.number)
 
     def download(self) -> HttpResponse | None:

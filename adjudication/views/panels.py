@@ -4,6 +4,7 @@ from typing import Any
 
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.text import capfirst
 from django.views.decorators.http import require_POST
 
 from accounts.models import User
@@ -91,7 +92,7 @@ def members(request: HttpRequest, access: Access) -> HttpResponse:
 
     columns = [
         Column("Member", "name", link=lambda user: access.study.url("adjudication:member", user.pk)),
-        Column("Specialties", lambda user: ", ".join(roster.specialties.get(user.pk, ()))),
+        Column("Specialties", lambda user: capfirst(", ".join(roster.specialties.get(user.pk, ())))),
         Column("Availability", availability),
         Column("Open reviews", lambda user: roster.counts[user.pk, Review.State.ASSIGNED], number=True),
         Column("Signed", lambda user: roster.counts[user.pk, Review.State.SIGNED], number=True),

@@ -48,7 +48,8 @@ def overview(request: HttpRequest, access: Access) -> HttpResponse:
     ]
     if plan_of(study).packs:
         columns.append(Column("Pack", lambda row: ", then ".join(map(str, stock.packs_of(row.participant)))))
-    made = Table(request, "Randomized here", eligibility.randomizations(access), columns, "Nobody yet.")
+    empty = "Nobody yet. Open somebody who is waiting, to check and randomize them."
+    made = Table(request, "Randomized here", eligibility.randomizations(access), columns, empty)
     buttons = [("Screen a participant", study.url("trials:add_participant"))] if access.may(EDIT_PARTICIPANTS) else []
     return two_lists("Randomization", waiting, made, buttons=buttons)
 

@@ -12,6 +12,7 @@ from safety.actions import cases, queries, submissions, unblinding
 from safety.facts import Facts
 from safety.models import SafetyCase
 from safety.review import narrative
+from safety.selectors.cases import without_news
 from safety.selectors.reports import course
 from trials.access import Access
 from trials.models import Study
@@ -54,6 +55,13 @@ def seed(study: Study, users: dict[Role, list[User]]) -> None:
 
     def assessed(grade: str) -> dict[str, Any]:
         return {"investigator_causality": grade, "sponsor_causality": grade, "expected": False}
+
+    # The simulator leaves a case open if its participant's follow-up ended first. It would be months overdue.
+    for case in without_news(SafetyCase.objects.filter(study=study), study).exclude(obligations__regulatory=True):
+        heard = case.last_received + timedelta(days=plan.reminders.follow_up_days - 1)
+        cases.follow_up(case=case, changes={"stabilized": True}, signer=officer, received=heard)
+        case.refresh_from_db()
+        send_blinded_reports(case)
 
     fracture = file("Hip fracture", quiet, officer, action="interrupted", **assessed(unrelated))
     send_blinded_reports(fracture)

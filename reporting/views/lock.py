@@ -19,7 +19,10 @@ def readiness(request: HttpRequest, access: Access) -> HttpResponse:
     pending = [
         Column("Case", "case"),
         participant,
-        Column("Reported as", lambda case: types[case.type].name if case.type in types else case.type),
+        Column(
+            "Reported as",
+            lambda case: types[case.type].name if case.type in types else case.type or "Not yet classified",
+        ),
         Column("Onset", "onset"),
         Column("Waiting for", "stage"),
     ]

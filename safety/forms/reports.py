@@ -65,7 +65,7 @@ class EmergencyForm(SignatureForm):
 
     def __init__(self, *arguments: Any, participants: QuerySet[Participant], **options: Any) -> None:
         super().__init__(*arguments, **options)
-        self.fields["participant"] = ParticipantField(participants, label="Participant's number")
+        self.fields["participant"] = ParticipantField(participants, label="Participant number")
         self.fields["reason"] = ReasonField(
             help_text="Why the treatment changes their care. Blinded staff will read it."
         )

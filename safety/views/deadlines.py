@@ -15,7 +15,7 @@ from safety.clocks import Rulebook
 from safety.models import CalendarFeed, Obligation
 from safety.selectors import cases, deadlines, rules
 from safety.selectors.feeds import calendar_for
-from safety.views.showing import Deadline, standing, unbroken
+from safety.views.showing import Deadline, standing
 from trials.access import Access
 from trials.routes import page
 from trials.tables import Column, Table, list_page
@@ -43,8 +43,8 @@ def board_columns(access: Access, rulebook: Rulebook, case_url: Linker, work_url
         Column("Time left", lambda row: standing(row)[0], html=lambda row: shown(row).tag),
         Column("Due", "due", html=lambda row: shown(row).due),
         Column("Report", lambda row: shown(row).name, link=work_url),
-        Column("Case", "case.code", link=case_url, html=lambda row: unbroken(row.case.code)),
-        Column("Day 0", "day_zero", html=lambda row: unbroken(f"{row.day_zero:%d %b %Y}")),
+        Column("Case", "case.code", link=case_url),
+        Column("Day 0", "day_zero"),
     ]
     if access.may(permissions.VIEW_CASES):
         columns.insert(4, Column("Event", "case.term"))

@@ -63,6 +63,7 @@ def event_page(request: HttpRequest, access: Access, adverse_event_id: int) -> H
         buttons.append(("It is serious: file an SAE", f"{study.url('safety:file')}?adverse_event={event.pk}"))
     if access.may(permissions.RECORD_EVENTS) and not event.source_key:
         buttons.append(("Update", study.url("safety:update_event", event.pk)))
+    buttons.append(("Participant's page", study.url("trials:participant", event.participant_id)))
     shown = [(column.heading, (column.html or column.of)(event)) for column in _columns(access)]
     shown += [
         ("Reporter's words", event.verbatim),

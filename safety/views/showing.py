@@ -80,4 +80,4 @@ def case_state(case: SafetyCase) -> tuple[str, str]:
         return "Nullified", "plain"
     if not case.assessed:
         return "To be assessed", "warn"
-    return ("Resolved", "good") if case.resolved else ("Being followed", "info")
+    return ("Follow-up ended", "plain") if case.resolved else ("Being followed", "info")

@@ -86,7 +86,7 @@ def file_case(request: HttpRequest, access: Access) -> HttpResponse:
         initial |= {"participant": alert.participant.code, "kind": "liver_injury", "onset": str(alert.day)}
         initial |= {"term": "Possible drug-induced liver injury", "tests": alert.values, "received": alert.raised}
     extra = receipt_field(access) | {
-        "participant": ParticipantField(access.participants(permissions.FILE_CASES), label="Participant's number"),
+        "participant": ParticipantField(access.participants(permissions.FILE_CASES), label="Participant number"),
         "separate": forms.BooleanField(required=False, label="This is a separate event: file it as a new case"),
     }
     options = {"sections": sections_for(access), "without": ("diagnosis", "stabilized"), "extra": extra}

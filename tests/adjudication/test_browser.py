@@ -15,9 +15,9 @@ from tests.support.trial import PASSWORD
 STORY = "Three days of pain and swelling in the left calf. Seen in the emergency department, and thinks it is placebo."
 
 
-def look(page, name, docs=False):
+def look(page, name):
     check_accessible(page)
-    screenshot(page, name, docs=docs)
+    screenshot(page, name)
 
 
 def follow(page, name, **options):
@@ -66,7 +66,7 @@ def test_from_a_report_to_two_signatures(live, browser, tmp_path):
     site.get_by_label("Onset").fill(day)
     site.get_by_label("Emergency visit").check()
     site.get_by_label("What happened").fill(STORY)
-    look(site, "site-report", docs=True)
+    look(site, "site-report")
     site.get_by_role("button", name="Report the event").dblclick()
     expect(site.get_by_role("heading", level=1)).to_contain_text("With the pharmacist")
     case = Case.objects.get(study=c.study)
@@ -76,7 +76,7 @@ def test_from_a_report_to_two_signatures(live, browser, tmp_path):
     pharmacist.get_by_label("Facility").fill("Example General Hospital")
     pharmacist.get_by_label("Symptoms and course").fill("Ultrasound was done the same evening. Sent home.")
     pharmacist.get_by_label("Continued").check()
-    look(pharmacist, "pharmacist-escalation", docs=True)
+    look(pharmacist, "pharmacist-escalation")
     press(pharmacist, "Complete the form")
     expect(pharmacist.get_by_text("The form is complete")).to_be_visible()
     assert c.fresh(case).stage == "records"
@@ -98,7 +98,7 @@ def test_from_a_report_to_two_signatures(live, browser, tmp_path):
     office.get_by_label("Imaging report").check()
     office.get_by_label("What was tried").fill("Asked twice. The summary quotes its findings.")
     press(office, "Mark as unobtainable")
-    look(office, "coordinator-case", docs=True)
+    look(office, "coordinator-case")
     press(office, "The dossier is complete")
     expect(office.get_by_role("heading", level=1)).to_contain_text("With the medical monitor")
 
@@ -106,7 +106,7 @@ def test_from_a_report_to_two_signatures(live, browser, tmp_path):
     follow(monitor, "AJ-0001")
     monitor.get_by_label("Name of the event").fill("Deep vein thrombosis")
     monitor.get_by_label("No", exact=True).check()
-    look(monitor, "medical-monitor-review", docs=True)
+    look(monitor, "medical-monitor-review")
     press(monitor, "Record the review")
     expect(monitor.get_by_text("is recorded")).to_be_visible()
     assert c.fresh(case).stage == "ready"
@@ -131,7 +131,7 @@ def test_from_a_report_to_two_signatures(live, browser, tmp_path):
     expect(page.get_by_role("button", name="Discharge summary, page 1", exact=True)).to_be_visible()
     expect(page.get_by_label("Proximal", exact=True)).to_be_checked()
     expect(page.get_by_text(f"Confirmed: Deep vein thrombosis, Proximal, onset {day}")).to_be_visible()
-    look(page, "adjudicator-review", docs=True)
+    look(page, "adjudicator-review")
     page.keyboard.press("Control+Enter")
     page.keyboard.type(PASSWORD)
     page.get_by_role("button", name="Sign", exact=True).dblclick()
@@ -158,7 +158,7 @@ def test_contacts_by_phone_and_by_private_link(live, browser):
     _, linked = (c.participant(randomized=c.days_ago(days)) for days in (15, 12))
     caller = visit(browser, c, "call_centre")
     follow(caller, "Contacts due", exact=True)
-    look(caller, "call-centre-worklist", docs=True)
+    look(caller, "call-centre-worklist")
     follow(caller, "001", exact=True)
     caller.get_by_role("group", name="Did you reach").get_by_label("Yes").check()
     caller.get_by_label("how many study pills").fill("2")
@@ -178,7 +178,7 @@ def test_contacts_by_phone_and_by_private_link(live, browser):
     phone.goto(address := caller.get_by_label("The link").input_value())
     phone.get_by_label("Yes, at an urgent care clinic").check()
     phone.get_by_label("on what day").fill(f"{c.days_ago(1)}")
-    look(phone, "participant-phone", docs=True)
+    look(phone, "participant-phone")
     assert phone.evaluate("document.documentElement.scrollWidth") <= 375
     press(phone, "Send my answers")
     expect(phone.get_by_role("heading", name="Thank you")).to_be_visible()
@@ -237,7 +237,7 @@ def test_an_override_a_third_reviewer_and_a_meeting(live, browser):
     follow(chair, "AJ-0001")
     expect(chair.get_by_role("rowheader", name="Verdict Differs")).to_be_visible()
     chair.get_by_role("button", name="Medical records, page 2").click()
-    look(chair, "chair-meeting", docs=True)
+    look(chair, "chair-meeting")
     chair.get_by_label("Event type").select_option(label="Major bleeding")
     choose(chair, "Verdict", "Confirmed")
     chair.get_by_label("The committee's reasons").fill("The transfusion followed the bleed.")

@@ -66,11 +66,11 @@ def test_from_the_pack_list_to_the_participant(browser, live):
     go(site, "Randomize", "button")
     assert site.locator("h2").first.inner_text() == f"Pack {participant.packs.get().number}"
     check_accessible(site)
-    screenshot(site, "site-randomized", docs=True)
+    screenshot(site, "site-randomized")
 
     go(statistician, "Packs by arm")
     screenshot(statistician, "statistician-packs")
     go(statistician, "Balance")
     assert "80% to the best arm" in statistician.content()
     check_accessible(statistician)
-    screenshot(statistician, "statistician-balance", docs=True)
+    screenshot(statistician, "statistician-balance")

@@ -35,7 +35,7 @@ def test_a_coordinator_redacts_by_mouse_and_keyboard_and_signs(browser, live):
     expect(page.get_by_role("button", name="Remove: examplamab")).to_have_count(2)
     page.wait_for_function("() => document.querySelector('.leaf img').naturalWidth > 0")
     check_accessible(page)
-    screenshot(page, "coordinator-redaction", docs=True)
+    screenshot(page, "coordinator-redaction")
 
     page.mouse.move(*on_screen(page, 74, 40))
     page.mouse.down()

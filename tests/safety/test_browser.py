@@ -15,11 +15,11 @@ def sign(page, button):
     page.get_by_role("button", name=button).click()
 
 
-def look(page, name, arm, docs=False):
+def look(page, name, arm):
     if arm == "ACT" and name:
         page.wait_for_load_state()
         check_accessible(page)
-        screenshot(page, name, docs=docs)
+        screenshot(page, name)
 
 
 def file_and_follow_up(site, trial, participant, arm):
@@ -32,7 +32,7 @@ def file_and_follow_up(site, trial, participant, arm):
     site.get_by_label("Investigator's causality").select_option("related")
     site.get_by_role("button", name="Draft it from the facts").click()
     expect(site.get_by_label("Narrative")).to_have_value(re.compile("20 days after the first dose"))
-    look(site, "site-file-sae", arm, docs=True)
+    look(site, "site-file-sae", arm)
     sign(site, "Sign and file")
     site.get_by_role("link", name="Follow up").click()
     site.get_by_label("Life-threatening", exact=True).check()
@@ -69,7 +69,7 @@ def run(live, browser, arm):
     sign(officer, "Sign this version")
     officer.get_by_role("link", name="Deadlines", exact=True).click()
     expect(officer.get_by_role("row", name="FDA 7-day report")).to_contain_text("7 days left")
-    look(officer, "safety_officer-deadlines", arm, docs=True)
+    look(officer, "safety_officer-deadlines", arm)
     mail(officer, "Report to the drug's maker", arm, "safety_officer-report")
 
     desk.goto(trial.url("safety:desk"))
@@ -78,7 +78,7 @@ def run(live, browser, arm):
     desk.get_by_role("link", name="Unblind this case").click()
     desk.get_by_label("Reason").fill("Serious, unexpected and related.")
     sign(desk, "Sign and unblind")
-    look(desk, "unblinded_safety_officer-case", arm, docs=True)
+    look(desk, "unblinded_safety_officer-case", arm)
     if arm == "PBO":
         desk.get_by_role("button", name="Close as placebo").click()
         expect(desk.get_by_text("The participant is on placebo.").first).to_be_visible()
@@ -94,7 +94,7 @@ def run(live, browser, arm):
         officer.goto(url)
         # Apart from the times at which the two runs took their steps.
         seen.append(re.sub(r"\d\d:\d\d|\d+ hours? left", "", officer.get_by_role("main").inner_text()))
-    look(officer, "safety_officer-case", arm, docs=True)
+    look(officer, "safety_officer-case", arm)
     ours = [one for one in live.mailbox.messages if f"[{trial.study.code}] Safety report" in one["Subject"]]
     reports = [(one["To"], pdf_text(next(one.iter_attachments()).get_content())) for one in ours]
     return [re.sub(rf"(?i)\b{trial.study.code}\b", "", text) for text in seen], reports

@@ -69,7 +69,7 @@ def test_the_periodic_work_is_reached_from_the_menu(browser, live):
     page.get_by_role("button", name="Compare").click()
     expect(page.get_by_text("Outcome: ours Not recovered, theirs Recovered.")).to_be_visible()
     check_accessible(page)
-    screenshot(page, "safety-officer-reconciliation", docs=True)
+    screenshot(page, "safety-officer-reconciliation")
     follow("Reconciliation", "reconciliations")
     follow("Compare with adjudication")
 

@@ -2,6 +2,7 @@
 
 import email
 import email.policy
+import io
 import os
 import shutil
 from contextlib import contextmanager
@@ -163,4 +164,8 @@ def screenshot(page, name, *, docs=False):
     if folder := os.environ.get("SCREENSHOTS"):
         page.screenshot(path=Path(folder, f"{name}.png"), full_page=True)
     if docs and os.environ.get("RENEW_DOCS"):
-        page.screenshot(path=ROOT / "docs" / "images" / f"{name}.png")
+        from PIL import Image
+
+        picture = Image.open(io.BytesIO(page.screenshot(animations="disabled"))).convert("RGB")
+        # An octree keeps the rare colours of tags and curves, which a median cut would merge.
+        picture.quantize(256, Image.Quantize.FASTOCTREE).save(ROOT / "docs" / "images" / f"{name}.png", optimize=True)

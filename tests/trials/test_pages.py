@@ -57,7 +57,7 @@ def test_a_study_is_set_up_and_staffed_in_the_browser(browser, live):
     check_accessible(page)
     page.get_by_role("button", name="Invite").click()
     expect(page.get_by_role("row", name="Board member")).to_be_visible()
-    screenshot(page, "administrator-people", docs=True)
+    screenshot(page, "administrator-people")
 
     page.get_by_role("link", name="Study file").click()
     page.get_by_role("link", name="Amend").click()
@@ -66,7 +66,7 @@ def test_a_study_is_set_up_and_staffed_in_the_browser(browser, live):
     page.get_by_role("button", name="Check").click()
     expect(page.locator("ins")).to_have_text("+ title: A trial of our own")
     check_accessible(page)
-    screenshot(page, "administrator-amendment", docs=True)
+    screenshot(page, "administrator-amendment")
     page.get_by_label("Reason").fill("Protocol amendment 1")
     page.get_by_role("button", name="Save as a new version").click()
     expect(page.get_by_role("status")).to_contain_text("Version 2")

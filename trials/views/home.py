@@ -9,6 +9,7 @@ from accounts.actors import signed_in_user
 from accounts.routes import signed_in
 from trials import permissions
 from trials.access import Access
+from trials.models import Notice
 from trials.navigation import worklists
 from trials.routes import page
 from trials.selectors import studies_of
@@ -40,10 +41,18 @@ def notices(request: HttpRequest) -> HttpResponse:
     if request.method == "POST":
         mine.filter(read_at=None).update(read_at=timezone.now())
         return redirect("notices")
+
+    def sent(row: Notice) -> str:
+        return f"{timezone.localtime(row.at, row.study.zone if row.study else None):%d %b %Y %H:%M %Z}"
+
     columns = [
         Column("Notice", "subject", link=lambda row: reverse("notice", args=[row.pk])),
         Column("Study", "study.code"),
-        Column("Sent", "at"),
+        Column(
+            "Sent",
+            "at",
+            html=sent,
+        ),
         Column("Read", "read_at", html=lambda row: "Read" if row.read_at else badge("New", "info")),
     ]
     table = Table(request, "Notices", mine, columns, "Reminders and alerts will appear here, and come by mail too.")

@@ -6,11 +6,14 @@ from functools import lru_cache
 from typing import Any
 
 from django import forms
+from django.apps import apps
 from django.db import transaction
 from django.db.models import Q, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.utils import timezone
+from django.utils.html import format_html
+from django.utils.text import capfirst
 
 from accounts.routes import administrators_only
 from audit import events, journal
@@ -22,7 +25,7 @@ from trials.forms import DayField
 from trials.routes import page
 from trials.tables import Column, Table, list_page
 
-SHOWN = 160
+SHOWN = 120
 
 
 class JournalFilter(forms.Form):
@@ -32,6 +35,10 @@ class JournalFilter(forms.Form):
     text = forms.CharField(label="Holding the text", required=False)
     since = DayField(label="From", required=False)
     until = DayField(label="To", required=False, future=True)
+
+    def clean_what(self) -> str:
+        """An event's name, or the words in which the list shows it."""
+        return str(self.cleaned_data["what"]).replace(": ", ".").replace(" ", "_")
 
     def narrow(self, entries: QuerySet[Entry]) -> QuerySet[Entry]:
         """By date alone, which is all that a closed entry shows before it is opened."""
@@ -48,7 +55,7 @@ class JournalFilter(forms.Form):
         given = self.cleaned_data
         conditions = {
             "who": Q(actor__icontains=given["who"]) | Q(username__iexact=given["who"]),
-            "what": Q(name__icontains=given["what"].replace(" ", "_")),
+            "what": Q(name__icontains=given["what"]),
             "record": Q(subject=given["record"]),
             "text": Q(body__icontains=given["text"]),
         }
@@ -62,7 +69,7 @@ class JournalFilter(forms.Form):
             event
             for event in map(events.read, self.narrow(entries).iterator())
             if given["who"] in f"{event.actor} {event.username}".lower()
-            and given["what"].replace(" ", "_") in event.name
+            and given["what"] in event.name
             and given["record"] in ("", event.subject)
             and given["text"] in f"{event.before} {event.after} {event.reason}".lower()
         ]
@@ -84,6 +91,20 @@ def _summary(event: Event) -> str:
     )
 
 
+def _name_in_words(row: Entry | Event) -> str:
+    return capfirst(row.name.replace(".", ": ").replace("_", " "))
+
+
+def _record_in_words(row: Entry | Event) -> str:
+    """Without a key that is too long to read. The entry's own page and the export have it."""
+    label, _, key = row.subject.partition(":")
+    try:
+        kind = capfirst(apps.get_model(label)._meta.verbose_name)
+    except (LookupError, ValueError):
+        return row.subject
+    return f"{kind} {key}" if key.isdigit() else str(kind)
+
+
 def _table(request: HttpRequest, title: str, rows: Any, *, link: Any = None, closed: bool = False) -> Table:
     read_open = lru_cache(maxsize=1)(events.read)
 
@@ -92,14 +113,15 @@ def _table(request: HttpRequest, title: str, rows: Any, *, link: Any = None, clo
 
     def brief(row: Any) -> str:
         summary = _summary(read(row))
-        return summary if len(summary) <= SHOWN or not link else summary[:SHOWN] + "…"
+        shown = summary if len(summary) <= SHOWN or not link else summary[:SHOWN] + "…"
+        return format_html('<span class="values">{}</span>', shown)
 
     columns = [
         Column("Entry", "sequence", link=link),
         Column("When", "at"),
         Column("Who", "actor"),
-        Column("What", "name"),
-        Column("Record", "subject"),
+        Column("What", "name", html=_name_in_words),
+        Column("Record", "subject", html=_record_in_words),
         Column("Values", lambda row: _summary(read(row)), html=brief),
         Column("Reason", lambda row: read(row).reason),
     ]

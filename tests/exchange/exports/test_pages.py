@@ -77,7 +77,7 @@ def test_an_auditor_gets_the_archive_from_the_menu(browser, live, tmp_path):
     page.get_by_role("link", name="Exports", exact=True).click()
     page.wait_for_load_state()
     check_accessible(page)
-    screenshot(page, "auditor-exports", docs=True)
+    screenshot(page, "auditor-exports")
     (tmp_path / "index.html").write_bytes(unzipped(Path(download.value.path()).read_bytes())["index.html"])
     page.goto((tmp_path / "index.html").as_uri())
     assert "blinded copy" in page.content()

@@ -198,7 +198,7 @@ def test_the_statistician_answers_an_alert_and_records_a_look(live, browser):
     page.get_by_role("button", name="Sign and record the look").click()
     page.get_by_role("cell", name="2.9626").wait_for()
     check_accessible(page)
-    screenshot(page, "statistician-monitoring", docs=True)
+    screenshot(page, "statistician-monitoring")
     page.get_by_role("link", name="Conditional power").click()
     page.get_by_role("button", name="Work it out").click()
     page.get_by_role("cell", name="The trend so far").wait_for()

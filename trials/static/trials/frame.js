@@ -2,6 +2,10 @@
 
 document.querySelector(".error-summary")?.focus();
 
+// On a phone the menu is one row that scrolls sideways.
+const here = document.querySelector(".menu [aria-current]");
+here?.closest(".menu").scrollTo({ left: here.offsetLeft - 48 });
+
 // The server copes with a double click. This only spares the user its "already done".
 document.addEventListener("submit", (event) => {
   const form = event.target;
