@@ -55,6 +55,12 @@ class Route:
         return [reverse(self.name, kwargs=dict(zip(self.parameters, one, strict=True))) for one in islice(chosen, most)]
 
 
+def knock(client, address):
+    """A GET, or an empty POST where the route takes nothing else."""
+    reply = client.get(address)
+    return client.post(address, {}, content_type="application/json") if reply.status_code == 405 else reply
+
+
 def model_named(parameter):
     wanted = FIELDS[parameter][0] if parameter in FIELDS else parameter.removesuffix("_id").replace("_", "")
     found = [model for model in apps.get_models() if model._meta.model_name == wanted]

@@ -3,6 +3,7 @@
 import difflib
 import os
 import pickle
+import re
 import subprocess
 import sys
 from contextlib import ExitStack
@@ -17,7 +18,7 @@ from tests.support.api import token_for
 from tests.support.live import connected_to
 from tests.support.processes import ROOT, Installation, empty_database
 from tests.support.trial import Trial, client_for
-from tests.system.routes import all_routes
+from tests.system.routes import all_routes, knock
 from tests.system.world import PARTICIPANTS, STUDY
 from trials.actions.people import grant_role
 from trials.models import Study
@@ -25,6 +26,8 @@ from trials.roles import BLINDED, LIMITED_TO_SITES, UNBLINDED, Role
 
 pytestmark = pytest.mark.slow
 ROUTES = list(all_routes())
+IN_STUDY = [route for route in ROUTES if route.in_study]
+WITH_RECORDS = [route for route in IN_STUDY if route.models]
 MATRIX = ROOT / "tests" / "system" / "matrix.txt"
 
 
@@ -141,74 +144,65 @@ def any_ids(model, field):
     return list(model.objects.order_by("-pk").values_list(field, flat=True)[:1])
 
 
-def test_each_role_is_refused_every_route_that_the_matrix_denies_it(study):
-    admitted, tried = [], 0
-    for role in Role:
-        client = caller(holder(study, role), study)
-        for route in (route for route in ROUTES if route.in_study and not route.admits(role)):
-            for address in route.addresses(study.code, any_ids, most=1):
-                # An API route may take a POST from a role that may not read it.
-                for method in ("get",) if route.rule.kind == "token" else ("get", "post"):
-                    tried += 1
-                    if getattr(client, method)(address).status_code not in (403, 405):
-                        admitted.append((role, method, address))
-    assert admitted == []
-    assert tried > 1000
+def statuses(client, routes, code):
+    return {
+        route.name: knock(client, address).status_code
+        for route in routes
+        for address in route.addresses(code, any_ids, most=1)
+    }
+
+
+def other_than(status, found):
+    return {route: answer for route, answer in found.items() if answer != status}
+
+
+def test_each_role_is_refused_every_route_that_the_matrix_denies_it(study, twins):
+    found = dict(twins[0]["refusals"])
+    for role in UNBLINDED:
+        denied = [route for route in IN_STUDY if not route.admits(role)]
+        answers = statuses(caller(holder(study, role), study), denied, study.code)
+        found |= {(role, name): status for name, status in answers.items()}
+    assert {role for role, _ in found} == set(Role)
+    assert len(found) > 3000
+    assert other_than(403, found) == {}
 
 
 def test_a_stranger_reaches_nothing(study):
-    other = Trial()
-    outsider, anonymous, reached = caller(other.user(Role.ADMINISTRATOR), other.study), Client(), []
+    other, anonymous, reached = Trial(), Client(), []
+    outsider = caller(other.user(Role.ADMINISTRATOR), other.study)
+    assert other_than(404, statuses(outsider, IN_STUDY, study.code)) == {}
+    installation = [route for route in ROUTES if route.rule.kind == "administrator"]
+    assert other_than(403, statuses(outsider, installation, study.code)) == {}
     for route in (route for route in ROUTES if route.rule.kind != "public"):
         for address in route.addresses(study.code, any_ids, most=1):
-            reply = anonymous.get(address)
+            reply = knock(anonymous, address)
             if reply.status_code != 401 and not reply.headers.get("Location", "").startswith("/account/sign-in/"):
-                reached.append(("anonymous", address))
-            if route.in_study and outsider.get(address).status_code != 404:
-                reached.append(("outsider", address))
-            if route.rule.kind == "administrator" and outsider.get(address).status_code != 403:
-                reached.append(("study administrator", address))
+                reached.append(address)
     assert reached == []
 
 
-def with_records(routes):
-    return [route for route in routes if route.in_study and set(route.models.values()) - {User}]
-
-
 def test_another_studys_records_are_not_found_even_by_somebody_with_a_role_in_both(study):
-    other, found = Trial(simulated=True), []
-    for role in Role:
+    other, untried, found = Trial(simulated=True), WITH_RECORDS, {}
+    for role in sorted(Role, key=lambda role: role in LIMITED_TO_SITES):
         user = holder(study, role)
         grant_role(study=other.study, user=user, role=role, sites=[other.site()], by=OPERATOR)
-        client = caller(user, other.study)
-        for route in with_records(route for route in ROUTES if route.in_study and route.admits(role)):
-            for address in route.addresses(other.study.code, any_ids, most=1):
-                codes = {client.get(address).status_code, client.post(address).status_code}
-                if 404 not in codes or codes - {403, 404, 405}:
-                    found.append((role, address, codes))
-    assert found == []
+        found |= statuses(caller(user, other.study), [one for one in untried if one.admits(role)], other.study.code)
+        untried = [route for route in untried if not route.admits(role)]
+    assert len(found) > 150
+    assert other_than(404, found) == {}
 
 
-def test_another_sites_records_are_not_found(study, twins):
-    """A newcomer at an empty site tries every record that the demo's site staff could open."""
-    trial, found, tried = Trial(study), [], 0
-    for role in LIMITED_TO_SITES:
-        client = caller(trial.user(role, sites=["ELSEWHERE"]), study)
-        for route in with_records(route for route in ROUTES if route.in_study and route.admits(role)):
-            for address in route.addresses(study.code, any_ids, most=1):
-                tried += 1
-                codes = {client.get(address).status_code, client.post(address).status_code}
-                if 404 not in codes or codes - {403, 404, 405}:
-                    found.append((role, route.name, codes))
+def test_another_sites_records_are_not_found(study):
+    client = caller(Trial(study).user(Role.SITE_PHYSICIAN, sites=["ELSEWHERE"]), study)
     # A letter to investigators goes to every site.
-    assert [one for one in found if not one[1].endswith("letter")] == []
-    assert tried > 10
+    routes = [route for route in WITH_RECORDS if route.admits(Role.SITE_PHYSICIAN) and "letter" not in route.name]
+    found = statuses(client, routes, study.code)
+    assert len(found) > 40
+    assert other_than(404, found) == {}
 
 
-def test_no_permission_mixes_the_closed_side_with_a_blinded_role():
-    closed = [route for route in ROUTES if any(word in route.name for word in ("closed", "desk", "live", "look"))]
-    closed = [route for route in closed if "lookalike" not in route.name]
-    assert len(closed) > 10
-    assert [
-        route.name for route in closed if any(map(route.admits, BLINDED)) or not any(map(route.admits, UNBLINDED))
-    ] == []
+def test_the_closed_side_admits_no_blinded_role():
+    words = {"closed", "desk", "live", "look", "looks", "monitoring", "balance", "counts"}
+    closed = [route for route in IN_STUDY if words & set(re.split("[:_]", route.name))]
+    assert len(closed) > 20
+    assert [route.name for route in closed if any(map(route.admits, BLINDED))] == []

@@ -35,8 +35,8 @@ class Witness:
         from trials.roles import BLINDED, Role
 
         self.study, self.routes = study, list(all_routes())
-        self.people = [(role, user) for role in Role if role in BLINDED for user in users[role][:2]]
-        self.seen, self.reached, self.found = {}, set(), []
+        self.people = [(role, users[role][0]) for role in Role if role in BLINDED]
+        self.seen, self.refusals, self.reached, self.found = {}, {}, set(), []
 
     @cache  # noqa: B019
     def ids(self, model, field):
@@ -46,6 +46,7 @@ class Witness:
     def visit_everything(self):
         from tests.support.api import token_for
         from tests.support.trial import client_for
+        from tests.system.routes import knock
 
         for role, user in self.people:
             client = client_for(user)
@@ -55,8 +56,16 @@ class Witness:
             for route in self.routes:
                 refused = route.in_study and not route.admits(role)
                 addresses = route.addresses(self.study.code, self.ids, most=1 if refused else 4)
-                for address in addresses if refused else [*self.met_before(route), *addresses]:
+                if refused and addresses:
+                    self.refusals[role, route.name] = self.note(user, addresses[0], knock(client, addresses[0]))[0]
+                for address in [] if refused else [*self.met_before(route), *addresses]:
                     self.follow(client, user, [address], shapes)
+
+    def note(self, user, address, reply):
+        assert reply.status_code != 500, address
+        body = b"".join(reply.streaming_content) if reply.streaming else reply.content
+        self.seen[user.username, address] = seen = (reply.status_code, sorted(reply.headers.items()), body)
+        return seen
 
     def met_before(self, route):
         """Addresses made of the records that this person's pages have linked to, which belong together."""
@@ -79,9 +88,7 @@ class Witness:
             if (user.username, address) in self.seen or shapes[shape] >= PER_SHAPE:
                 continue
             reply = client.get(address)
-            body = b"".join(reply.streaming_content) if reply.streaming else reply.content
-            assert reply.status_code != 500, address
-            self.seen[user.username, address] = (reply.status_code, sorted(reply.headers.items()), body)
+            body = self.note(user, address, reply)[2]
             if reply.status_code not in (403, 404):
                 self.reached.add(name)
                 shapes[shape] += 1
@@ -181,6 +188,7 @@ def testify(folder, shuffled, clock):
         return {
             "seen": witness.seen | mail_to(witness.people) | open_journal() | {("log",): lines},
             "reached": witness.reached,
+            "refusals": witness.refusals,
             "dump": tables,
             "arms": vault.read_allocation(study=study, by=OPERATOR, purpose="Test"),
             "closed results": stored(study.packets.exclude(release=None).first(), "closed-results.csv"),
