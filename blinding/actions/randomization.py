@@ -1,6 +1,6 @@
 """Eligibility, the draw, and the pack that follows from it."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Iterable, Mapping
 from secrets import SystemRandom
 from typing import Any
 
@@ -96,8 +96,10 @@ def randomize(*, participant: Participant, by: Actor, seen: str = "") -> Randomi
     return made
 
 
-def _at_random(study: Study, packs: Collection[Pack]) -> dict[str, Pack]:
-    return sealed.first_of_each_arm(study, SystemRandom().sample(list(packs), len(packs)))
+def _at_random(study: Study, packs: Iterable[Pack]) -> dict[str, Pack]:
+    shuffled = list(packs)
+    SystemRandom().shuffle(shuffled)
+    return sealed.first_of_each_arm(study, shuffled)
 
 
 def _offer(study: Study, participant: Participant, ratio: allocation.Ratio) -> dict[str, Pack]:
@@ -146,8 +148,7 @@ def replace_pack(*, pack: Pack, by: Actor, reason: str) -> Pack:
     if done := Pack.objects.filter(replaces=pack).first():
         return done
     refuse_if_locked(study)
-    found = eligibility.consent_obstacles(participant)
-    found += ["The study drug was stopped for good."] if participant.drug_stopped else []
+    found = eligibility.treatment_obstacles(participant)
     found += [] if reason.strip() else ["A replacement needs a reason."]
     if found:
         raise Refused("\n".join(found))

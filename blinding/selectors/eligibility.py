@@ -74,11 +74,13 @@ def findings(participant: Participant) -> list[Finding]:
     return [Finding(criterion, holds(criterion)) for criterion in plan_of(participant.study).criteria.values()]
 
 
-def consent_obstacles(participant: Participant) -> list[str]:
+def treatment_obstacles(participant: Participant) -> list[str]:
+    """Why the participant must be given no pack."""
     reasons = {
         "Consent is withdrawn.": participant.withdrawn,
         "The participant has died.": participant.died,
         "The participant has left the study.": participant.discontinued or participant.completed,
+        "The study drug was stopped for good.": participant.drug_stopped,
     }
     return [reason for reason, applies in reasons.items() if applies]
 
@@ -88,7 +90,7 @@ def obstacles(participant: Participant) -> list[str]:
     study, definition = participant.study, participant.study.definition
     if participant.randomized or is_allocated(participant):
         return ["This participant is already randomized."]
-    found = consent_obstacles(participant)
+    found = treatment_obstacles(participant)
     if not participant.consented or participant.consented > study.today():
         found.append("No consent is recorded.")
     if participant.exclusion_reason:

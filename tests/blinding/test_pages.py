@@ -26,6 +26,19 @@ def test_a_study_without_packs_randomizes_from_the_page_once(db):
     assert len(trial.arms()) == 1
 
 
+def test_no_pack_is_to_be_given_once_consent_is_withdrawn(db):
+    trial = Randomizing(packs={"course": 30})
+    trial.make()
+    trial.supply()
+    participant, client = trial.randomize(), trial.client("site")
+    address = trial.url("blinding:randomize", participant.pk)
+    assert "Give this pack" in client.get(address).text
+    trial.study.participants.update(withdrawn=trial.study.today())
+    assert "Do not give this pack. Consent is withdrawn." in client.get(address).text
+    asked = {"pack": participant.packs.get().number, "reason": "Lost"}
+    assert "Consent is withdrawn." in client.post(trial.url("blinding:replace_pack", participant.pk), asked).text
+
+
 def test_from_the_pack_list_to_the_participant(browser, live):
     trial = Randomizing(method="minimization", criteria=CRITERIA, packs={"course": 30})
     for number in range(14):

@@ -107,9 +107,9 @@ def test_a_reload_neither_undoes_nor_contradicts_a_randomization(tmp_path):
     trial = Randomizing()
     (tmp_path / "study.yaml").write_text(yaml.safe_dump(trial.keys, sort_keys=False))
 
-    def reload(randomized="", arm="", sex="F"):
+    def reload(randomized="", arm="", sex="F", dosed=""):
         rows = "participant,site,consented,randomized,first_dose,last_contact,age,sex,arm\n"
-        rows += f"P1,S1,2025-01-02,{randomized},,{randomized},60,{sex},{arm}\n"
+        rows += f"P1,S1,2025-01-02,{randomized},{dosed},{dosed or randomized},60,{sex},{arm}\n"
         (tmp_path / "participants.csv").write_text(rows)
         return " ".join(map(str, load(tmp_path / "study.yaml", [tmp_path / "participants.csv"], by=OPERATOR).notes))
 
@@ -120,7 +120,7 @@ def test_a_reload_neither_undoes_nor_contradicts_a_randomization(tmp_path):
     notes = reload("2025-01-03", "ACT" if arms[participant.pk] == "PBO" else "PBO")
     assert "That date stays" in notes
     assert "That arm stays" in notes
-    reload(sex="M")
+    reload(sex="M", dosed=trial.study.today())
     participant.refresh_from_db()
     assert (participant.randomized, trial.arms()) == (trial.study.today(), arms)
     assert [one.level for one in balance(trial.study, by=OPERATOR).margins] == ["", "Female"]
