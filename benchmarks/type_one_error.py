@@ -10,11 +10,13 @@ from functools import cache
 from typing import get_args
 
 import numpy as np
-from scipy.special import ndtri
+import pandas as pd
+from scipy.special import expit, ndtri
 
 from biostat.interim.boundaries import Look
 from biostat.interim.conditional_power import conditional_power, decision_band, re_estimated_size
-from biostat.interim.posterior import unadjusted_posterior
+from biostat.interim.covariates import covariate_columns
+from biostat.interim.posterior import adjusted_posterior, laplace, unadjusted_posterior
 from biostat.interim.toxicity import first_crossing, stopping_chance
 from biostat.interim.wins import Level, win_statistics
 from biostat.interim.z_statistics import Variance, monitoring_z
@@ -98,6 +100,35 @@ def outpatient(plan: Monitoring, random: np.random.Generator) -> Iterator[Outcom
     claims = [(events <= single).any(axis=1) for events in (first, second, third)]
     yield "one comparison, four looks, unadjusted", claims[0], None
     yield "any of the four comparisons", np.any([*claims, (second + third <= double).any(axis=1)], axis=0), None
+    yield "one comparison, four looks, adjusted", _adjusted_claims(plan, np.random.default_rng(2)), None
+
+
+def _adjusted_claims(plan: Monitoring, random: np.random.Generator) -> list[bool]:
+    """At a risk near 8% every look has over 50 events, so the model has all its covariates. Three of them matter."""
+    settings, size = plan.bayesian_settings, 3500
+    baseline = pd.DataFrame(random.normal(size=(size, 5)), columns=["age", "d_dimer", "crp", "weight", "crcl"])
+    for name, shares in {"country": [0.9, 0.1], "sex": [0.5, 0.5], "race": [0.7, 0.15, 0.1, 0.05]}.items():
+        baseline[name] = random.choice(len(shares), size, p=shares).astype(str)
+    covariates, threshold = covariate_columns(baseline), ndtri(settings.superior.probability)
+    risk = expit(-2.6 + baseline[["age", "d_dimer", "crp"]].to_numpy() @ [0.4, 0.4, 0.2])
+
+    def superior(events: np.ndarray, treated: np.ndarray) -> bool:
+        """Only a look near the threshold is sampled. Cheaper statistics settle those that are far from it."""
+        counts = [int(count) for arm in (treated, ~treated) for count in (events[arm].sum(), arm.sum())]
+        if (monitoring_z(counts[0], counts[1], counts[2], counts[3]) or 0) < threshold - 1.2:
+            return False
+        columns = covariates[: len(events)]
+        design = np.column_stack([np.ones(len(events)), treated, columns])
+        mode, scatter = laplace(design, events.astype(float), settings.prior_sd)
+        z = -mode[1] / math.sqrt(scatter[1, 1])
+        if abs(z - threshold) > 0.12:
+            return bool(z > threshold)
+        posterior = adjusted_posterior(events, treated, columns, prior_sd=settings.prior_sd, seed=plan.seed)
+        return posterior.below(settings.superior.odds_ratio).value >= settings.superior.probability
+
+    trials = ((random.random(size) < risk, random.random(size) < 0.5) for _ in range(TRIALS // 10))
+    ends = [round(look * size) for look in plan.looks]
+    return [any(superior(events[:end], treated[:end]) for end in ends) for events, treated in trials]
 
 
 def inpatient(plan: Monitoring, random: np.random.Generator) -> Iterator[Outcome]:

@@ -21,6 +21,20 @@ def describe(values: np.ndarray) -> dict[str, float]:
     return {"mean": float(known.mean()), "sd": float(known.std(ddof=1)) if len(known) > 1 else math.nan} | quantiles
 
 
+def mean_difference(values: np.ndarray, comparator: np.ndarray) -> tuple[float, float, float]:
+    """The difference in means with Welch's 95% interval. What cannot be estimated is NaN."""
+    from scipy.special import stdtrit
+
+    samples = values, comparator
+    difference = float(values.mean() - comparator.mean()) if all(map(len, samples)) else math.nan
+    if min(map(len, samples)) < 2 or not any(map(np.ptp, samples)):
+        return difference, math.nan, math.nan
+    variances = [float(sample.var(ddof=1)) / len(sample) for sample in samples]
+    freedom = sum(variances) ** 2 / sum(v**2 / (len(sample) - 1) for v, sample in zip(variances, samples, strict=True))
+    reach = float(stdtrit(freedom, 0.975)) * math.sqrt(sum(variances))
+    return difference, difference - reach, difference + reach
+
+
 def decimals_of(values: np.ndarray, most: int = 3) -> int:
     """How many decimals the data were recorded to, going by nineteen in twenty of them."""
     known = values[np.isfinite(values)]

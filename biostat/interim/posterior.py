@@ -116,7 +116,7 @@ def unadjusted_posterior(
     return Posterior(effects, weights(log_marginal(effects)), coarse)
 
 
-def _laplace(design: Floats, outcome: Floats, prior_sd: float) -> tuple[Floats, Floats]:
+def laplace(design: Floats, outcome: Floats, prior_sd: float) -> tuple[Floats, Floats]:
     """The mode and the curvature's inverse there, by Newton's method with step halving."""
 
     def height(at: Floats) -> float:
@@ -178,7 +178,7 @@ def adjusted_posterior(
             target[start : start + 50] -= softplus.sum(axis=1)
         return draws, target + (TAIL_DF + len(centre)) / 2 * np.log1p((standard**2).sum(axis=1) / TAIL_DF)
 
-    centre, scatter = _laplace(design, events, prior_sd)
+    centre, scatter = laplace(design, events, prior_sd)
     for _ in range(8):
         draws, log_weights = batch(centre, scatter)
         weights, worth = _normalised(log_weights)

@@ -116,13 +116,18 @@ class _Stratum:
 
         Above a million pairs the counts are linearised (Hájek's projection), which errs by a term of order 1/n.
         """
-        ours, theirs = (
-            np.array([np.bincount(random.integers(size, size=size), minlength=size) for _ in range(count)], dtype=float)
-            for size in self.shape
-        )
+
+        def draws(size: int) -> Iterator[Indices]:
+            return (np.bincount(random.integers(size, size=size), minlength=size) for _ in range(count))
+
         if self.matrix is not None:
+            ours, theirs = (np.array(list(draws(size)), dtype=float) for size in self.shape)
             return ((ours @ self.matrix) * theirs).sum(axis=2)
-        return np.maximum(self.by_row @ ours.T + self.by_column @ theirs.T - self.by_level.sum(axis=1)[:, None], 0)
+        # One resample at a time stays in the processor's cache.
+        rows, columns = (
+            np.transpose([own @ drawn for drawn in draws(own.shape[1])]) for own in (self.by_row, self.by_column)
+        )
+        return np.maximum(rows + columns - self.by_level.sum(axis=1)[:, None], 0)
 
 
 def _with_interval(value: float, resampled: Floats) -> Estimate:

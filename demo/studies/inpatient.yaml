@@ -136,7 +136,7 @@ adjudication:
   reread: {share: 0.05, after_days: 30, same_reviewers: true}
 
 endpoints:
-  DEATH28: {name: Death by day 28, role: primary, events: [death], days: 28}
+  DEATH28: {name: Death by day 28, events: [death], days: 28}
   VENT28: {name: Ventilation or death by day 28, events: [ventilation, death], days: 28}
   HOME28: {name: Discharge by day 28, events: [discharge], days: 28, good: true}
   VTE28: {name: Venous thrombosis by day 28, events: [dvt, pe], days: 28}

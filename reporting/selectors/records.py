@@ -33,9 +33,10 @@ CHUNK = 100_000
 def _unread_monthly(study: StudyDefinition) -> set[str]:
     """Frames that this study's monthly packet does not read. They can be the bulk of a study."""
     unread = {"history", "medications", "exposure"}
-    if not (study.monitoring and study.monitoring.reads_measurements):
+    measured = study.analysis.measured_primaries
+    if not (measured or (study.monitoring and study.monitoring.reads_measurements)):
         unread.add("measurements")
-    if not (study.monitoring or any(population.where for population in study.populations.values())):
+    if not (measured or study.monitoring or any(population.where for population in study.populations.values())):
         unread.add("baseline")
     return unread
 

@@ -24,6 +24,7 @@ from reporting.packet.document import (
     say,
 )
 from reporting.packet.sections.enrolment import planned_by
+from reporting.packet.sections.measured import primary_tables
 from reporting.packet.sections.outcomes import basis_name, endpoint_label, population_name, risk_cell
 from reporting.packet.sections.pending import pending_cases
 from reporting.packet.sections.survival import risk_curves
@@ -44,7 +45,11 @@ def blocks(edition: Edition, statements: Sequence[Statement]) -> Iterator[Block]
     yield from (statement for statement in statements if statement.leads)
     yield from (statement for statement in statements if statement.alert and not statement.leads)
 
-    codes = [code for code in dict.fromkeys(headline_endpoints(edition)) if code and edition.shows_outcomes]
+    yield from primary_tables(edition)
+    main, harm = headline_endpoints(edition)
+    if main and edition.study.analysis.measured_primaries and edition.study.endpoints[main].role != "primary":
+        main = None
+    codes = [code for code in dict.fromkeys((main, harm)) if code and edition.shows_outcomes]
     if codes:
         yield (_headline if len(edition.arms) * len(codes) <= 6 else _compact_headline)(edition, codes)
     drawn = [code for code in codes if edition.follow_up(code, "best_available").event.any()]
@@ -97,7 +102,9 @@ def _tiles(edition: Edition, tally: Tally) -> Iterator[Tile]:
 
 
 def _title(edition: Edition, codes: list[str]) -> str:
-    first = "Primary endpoint" if edition.study.endpoints[codes[0]].role == "primary" else "Main endpoint"
+    plan, role = edition.study.monitoring, edition.study.endpoints[codes[0]].role
+    otherwise = "Secondary endpoint" if plan and plan.hierarchy and role == "secondary" else "Main endpoint"
+    first = {"primary": "Primary endpoint", "safety": "Main harm"}.get(role, otherwise)
     return first + " and main harm" * (len(codes) > 1)
 
 

@@ -1,7 +1,9 @@
 import json
 from dataclasses import replace
 
+import pandas as pd
 import pytest
+from scipy import stats
 
 from audit.encoding import canonical
 from demo.simulators import NAMES
@@ -9,7 +11,7 @@ from reporting.cut import ClosedPart
 from reporting.edition import Edition
 from reporting.monitoring.findings import all_findings
 from reporting.packet.build import build_document
-from reporting.packet.document import Figure, texts
+from reporting.packet.document import Figure, Statement, Table, texts
 from tests.reporting.monitoring.cuts import Written, simulated_cut
 
 RULES = dict(zip(NAMES, (2, 2, 3, 3, 1), strict=True))
@@ -47,3 +49,32 @@ def test_nothing_of_it_is_in_the_open_packet(tmp_path):
         )
         assert ("stopping boundary" in words) == present
         assert any(key.table.startswith("monitoring") for key, _ in document.results) == present
+
+
+def test_a_continuous_primary_endpoint_is_the_first_table_by_arm_and_only_pooled_in_the_open(tmp_path):
+    cut = simulated_cut("emergency-pain", tmp_path, 80, kind="monthly")
+    readings = pd.read_csv(tmp_path / "measurements.csv").query("code == 'PAIN'").sort_values("taken")
+    scores = readings.groupby("participant")["value"]
+    falls = (scores.first() - scores.last())[scores.size() > 1]
+    arms = pd.read_csv(tmp_path / "allocation.csv", index_col="participant")["arm"][falls.index]
+    own, weight = falls[arms == "OWN"], falls[arms == "WEIGHT"]
+
+    def printed(cut):
+        document = build_document(cut)
+        titles = [block.title for block in document.sections[0].blocks if isinstance(block, Table)]
+        assert titles[:2] == ["Primary endpoint: Fall in pain", "Main harm"]
+        return {(key.arm, key.statistic): value for key, value in document.results if key.table == "primary_measure"}
+
+    closed, pooled = printed(cut), printed(cut.without_arms())
+    assert (closed["OWN", "N"], closed["WEIGHT", "N"]) == (len(own), len(weight))
+    assert [closed["OWN", name] for name in ("mean", "sd", "md_lo", "md_hi")] == pytest.approx(
+        [own.mean(), own.std(), *stats.ttest_ind(own, weight, equal_var=False).confidence_interval()]
+    )
+    assert {arm for arm, _ in pooled} == {"ALL"}
+    assert pooled["ALL", "mean"] == pytest.approx(falls.mean())
+
+
+def test_a_hierarchical_endpoint_leads_the_first_page(tmp_path):
+    page = build_document(simulated_cut("inpatient", tmp_path, 40, kind="monthly")).sections[0].blocks
+    assert "The win proportion is" in str(next(block for block in page if isinstance(block, Statement)).text)
+    assert not any(block.title.startswith("Primary") for block in page if isinstance(block, Table))

@@ -194,6 +194,13 @@ class AnalysisPlan(Block):
     analyses: dict[Code, Analysis] = {}
     testing: dict[Code, Family] = {}
 
+    @property
+    def measured_primaries(self) -> list[str]:
+        """The primary outcomes that are one number for each participant."""
+        return [
+            code for code, one in self.outcomes.items() if one.role == "primary" and one.kind in ("number", "count")
+        ]
+
     def kind_of(self, code: str) -> Kind:
         return self.outcomes[code].kind if code in self.outcomes else "endpoint"
 

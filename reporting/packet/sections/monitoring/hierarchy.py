@@ -1,5 +1,6 @@
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -141,7 +142,7 @@ def blocks(edition: Edition, plan: Monitoring) -> Iterator[Block]:
         return
     settings, captions = findings[0].hierarchy, [_caption(edition, plan, finding) for finding in findings]
     caption = captions[0] if len(findings) == 1 else looks.analysed_as(edition, settings.population, plan.basis) + "."
-    yield looks.statement(settings.name, findings, [_result(finding) for finding in findings])
+    yield replace(looks.statement(settings.name, findings, [_result(finding) for finding in findings]), leads=True)
     yield Heading(settings.name)
     notes = []
     if settings.bands:
