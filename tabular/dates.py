@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable
+from contextlib import suppress
 from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
 from typing import NamedTuple
 
@@ -30,6 +31,7 @@ _CLOCK = re.compile(
     r"(?::(?P<minute>\d\d)(?::(?P<second>\d\d)(?:[.,]\d+)?)?|(?<=t\d\d)|(?= ?[ap]m))"
     r" ?(?P<half>[ap]\.?m\.?)? ?(?P<zone>z|utc|gmt)? ?(?P<offset>[+-]\d\d?(?::?\d\d)?)?$"
 )
+_ISO = re.compile(r"(19|2[01])\d\d-\d\d-\d\d(T([01]\d|2[0-3]):\d\d(:\d\d)?)?", re.ASCII)
 _YEAR_FIRST = re.compile(r"(\d{4}) ?[-/. 年년] ?(\d\d?|[^\W\d]{3,}) ?[-/. 月월] ?(\d\d?)[日일.]?|(\d{4})(\d\d)(\d\d)")
 _YEAR_LAST = re.compile(r"(\d\d?) ?([-/. ]) ?(\d\d?) ?\2 ?(\d{4}|\d\d)")
 _DAY_NAME = re.compile(r"(\d\d?)(?:st|nd|rd|th)?(?: de | of |[-/. ]*)([^\W\d]{3,})(?: de |[-/., ]*)(\d{4}|\d\d)")
@@ -118,6 +120,11 @@ def _settle(shown: dict[str, list[str]], order: str | None, parsed: Parsed, note
 
 def _readings(text: str, notes: dict[str, None]) -> tuple[When | None, When | None]:
     """The date if days come first, and if months do. Most spellings give the same twice."""
+    if iso := _ISO.fullmatch(text):  # The usual spelling, by a shorter way.
+        with suppress(ValueError):
+            moment = datetime.fromisoformat(text)
+            when = When(moment.year, moment.month, moment.day, moment.time() if iso[2] else None)
+            return when, when
     text = _WEEKDAY.sub("", " ".join(unicodedata.normalize("NFKC", text).lower().replace("–", "-").split()))
     if re.fullmatch(r"\d{5}([.,]\d+)?", text) and int(text[:5]) in _SERIALS:
         notes["Numbers were read as spreadsheet dates, in which 45658 is 01 Jan 2025."] = None

@@ -17,8 +17,7 @@ _DECIMAL_COMMA = re.compile(r"-?[\d.]+,(\d\d?|\d{4,})")
 def read(content: bytes, expected: Collection[str], encoding: str | None) -> Table:
     csv.field_size_limit(max(csv.field_size_limit(), limits.MAX_BYTES))
     encoding, guessed = encodings.detect(content, encoding)
-    if b'"' not in content:  # Then every line is a row, and an oversized file is refused unparsed.
-        limits.check_rows(max(content.count(b"\n"), content.count(b"\r")) - layout.HEADER_WITHIN)
+    _check_length(content)
     stream = io.TextIOWrapper(io.BytesIO(content), encoding, newline="")
     sample = stream.read(400_000)
     if declared := re.match(r'"?sep=(.)"?[,;\t]*(\r\n|\r|\n)', sample, re.IGNORECASE):
@@ -33,6 +32,14 @@ def read(content: bytes, expected: Collection[str], encoding: str | None) -> Tab
     table.guessed_encoding = encoding if guessed else ""
     table.decimal_commas = separator == ";" or (separator != "," and any(map(_DECIMAL_COMMA.fullmatch, pool)))
     return table
+
+
+def _check_length(content: bytes) -> None:
+    """Refuse an oversized file unparsed, by its line ends outside quotes."""
+    end = max(b"\n", b"\r", key=content.count)
+    if content.count(end) > limits.MAX_ROWS:
+        marks = content.translate(None, bytes(set(range(256)) - set(b'"' + end))).replace(b'""', b"")
+        limits.check_rows(len(re.sub(b'"[^"]*"?', b"", marks)) - layout.HEADER_WITHIN)
 
 
 def _fit(sample: str, separator: str, expected: Collection[str]) -> tuple[int, int, int]:

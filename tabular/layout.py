@@ -12,6 +12,8 @@ Row = tuple[int, Sequence[str]]
 HEADER_WITHIN = 50
 _TOTALS = {"total", "totals", "grandtotal", "sum", "summe", "gesamt"}
 _MAX_FAULTS = 1000
+# Few enough rows to be gone before the garbage collector wakes, and walks every column read so far.
+_CHUNK = 100
 
 
 def find_header(rows: Sequence[Sequence[str]], expected: Collection[str]) -> tuple[int, int]:
@@ -38,7 +40,7 @@ def tabulate(numbered: Iterable[Row], expected: Collection[str]) -> Table:
     if at:
         table.notes.append(f"The column names are in row {header_row}; what is above them was passed over.")
     body = _aligned(chain(top[at + 1 :], rows), table)
-    while chunk := list(islice(body, 20_000)):
+    while chunk := list(islice(body, _CHUNK)):
         numbers, cells = zip(*chunk, strict=True)
         table.rows += numbers
         for column, more in zip(table.cells, zip(*cells, strict=True), strict=True):

@@ -40,7 +40,7 @@ def parse_numbers(
             parsed.values[text] = point if plain_point or settled == "point" else comma
         elif not parsed.doubt:
             cause = f"could be {point:g} or {comma:g}, and the column does not settle it."
-            parsed.doubt = text, f"{cause} Give the decimal mark: --decimal point or --decimal comma."
+            parsed.doubt = text, f"{cause} Give the decimal mark with --decimal point or --decimal comma."
     return parsed
 
 

@@ -1,8 +1,8 @@
 """Inserts without making a model instance of each row, which is most of what `bulk_create` costs."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
-from itertools import repeat
+from itertools import chain, islice, repeat
 from typing import Any
 
 from django.db import DEFAULT_DB_ALIAS, connections
@@ -14,13 +14,17 @@ def insert(model: type[Model], columns: Mapping[str, Sequence[Any]]) -> None:
     connection = connections[DEFAULT_DB_ALIAS]
     size = len(next(iter(columns.values())))
     fields = [one for one in model._meta.concrete_fields if one.attname in columns or not one.primary_key]
+    adapters: dict[str, Callable[[Any], Any]] = {
+        "DateField": connection.ops.adapt_datefield_value,
+        "DateTimeField": connection.ops.adapt_datetimefield_value,
+    }
     prepared: list[Any] = []
     for one in fields:
         values = columns.get(one.attname)
         if values is None:
             prepared.append(repeat(one.get_db_prep_save(one.get_default(), connection), size))
-        elif one.get_internal_type() in ("DateField", "DateTimeField"):
-            stored = {value: one.get_db_prep_save(value, connection) for value in set(values)}
+        elif adapt := adapters.get(one.get_internal_type()):
+            stored = {value: adapt(value) for value in set(values)}
             prepared.append(map(stored.__getitem__, values))
         elif one.get_internal_type() == "JSONField":
             prepared.append(map(partial(one.get_db_prep_save, connection=connection), values))
@@ -35,4 +39,9 @@ def insert(model: type[Model], columns: Mapping[str, Sequence[Any]]) -> None:
                 for row in rows:
                     copy.write_row(row)
         else:
-            cursor.executemany(f"INSERT INTO {target} VALUES ({', '.join(['%s'] * len(fields))})", list(rows))
+            # SQLite's work for each statement, such as noting the last id, outweighs its work for each row.
+            each = (connection.features.max_query_params or 999) // len(fields)
+            marks = f"({', '.join(['%s'] * len(fields))})"
+            for count, times in ((each, size // each), (1, size % each)):
+                statements = (list(chain.from_iterable(islice(rows, count))) for _ in range(times))
+                cursor.executemany(f"INSERT INTO {target} VALUES {', '.join([marks] * count)}", statements)

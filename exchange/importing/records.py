@@ -4,9 +4,10 @@ A row's `source_key` is its origin, its key in the file, and a digest of what th
 known without reading it, and what somebody corrected here stays until the source itself changes that row.
 """
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import date
+from functools import partial
 from hashlib import blake2b
 from typing import Any
 
@@ -48,8 +49,9 @@ def store_records(batch: Batch, job: Job) -> None:
     fields = {field_of(batch.kind, name): values for name, values in batch.columns.items() if name != "id"}
     keys = _source_keys(batch)
     waiting, stale, flagged = _match(model, batch.origin, keys, job)
-    changed, added = [], []
-    for index in waiting:
+    changed: list[tuple[int, int]] = []
+    added = [] if stale else waiting
+    for index in waiting if stale else ():
         # A row that comes back as it was, or with other values under its old key.
         candidates = flagged.get(keys[index]) or stale.get(described(keys[index]))
         while candidates and candidates[-1][0] is None:
@@ -75,12 +77,12 @@ Held = dict[str, list[list[Any]]]
 
 def _match(model: Any, origin: str, keys: list[str], job: Job) -> tuple[list[int], Held, Held]:
     """The indexes that no stored row equals; and the stored rows left over, by key and, if flagged, by whole key."""
-    wanted: dict[str, int] = dict.fromkeys(keys, 0)
-    for key in keys:
-        wanted[key] += 1
     stale: Held = defaultdict(list)
     flagged: Held = defaultdict(list)
     stored = model.objects.filter(participant__study=job.study, source_key__startswith=f"{origin} ")
+    if not stored.exists():
+        return list(range(len(keys))), stale, flagged
+    wanted = Counter(keys)
     for pk, key, missing in stored.values_list("pk", "source_key", "missing_from_source").iterator(10_000):
         if wanted.get(key) and not missing:
             wanted[key] -= 1
@@ -103,7 +105,7 @@ def _source_keys(batch: Batch) -> list[str]:
     # A term whose letter case changes is still the same row.
     keyed = (name for name in LAYOUTS[batch.kind].key if name in texts)
     parts = [map(str.upper, texts[name]) if name in _WORDED else iter(texts[name]) for name in keyed]
-    names: Iterator[str] = (" / ".join(filter(None, row)) for row in zip(*parts, strict=True))
+    names: Iterator[str] = map(" / ".join, map(partial(filter, None), zip(*parts, strict=True)))
     if "id" in texts:
         own = zip(texts["participant"], texts["id"], names, strict=True)
         names = (f"{participant} / {given}" if given else name for participant, given, name in own)
@@ -115,7 +117,10 @@ def _source_keys(batch: Batch) -> list[str]:
 
 
 def _as_texts(values: list[Any]) -> list[str]:
-    texts = {value: "" if value is None else str(value) for value in set(values)}
+    distinct = set(values)
+    if all(isinstance(value, str) for value in distinct):
+        return values
+    texts = {value: "" if value is None else str(value) for value in distinct}
     return list(map(texts.__getitem__, values))
 
 
@@ -146,9 +151,11 @@ def _add(batch: Batch, indexes: list[int], keys: list[str], fields: dict[str, li
     for start in range(0, len(indexes), _PER_INSERT):
         job.manner.progress(start, len(indexes), f"Adding {batch.kind.replace('_', ' ')}")
         chunk = indexes[start : start + _PER_INSERT]
-        columns = {name: [values[index] for index in chunk] for name, values in ({"source_key": keys} | fields).items()}
+        columns = {
+            name: list(map(values.__getitem__, chunk)) for name, values in ({"source_key": keys} | fields).items()
+        }
         job.journal(_entries(batch.kind, columns, job))
-        columns["participant_id"] = [job.participant_ids[code] for code in columns.pop("participant")]
+        columns["participant_id"] = list(map(job.participant_ids.__getitem__, columns.pop("participant")))
         bulk.insert(MODELS[batch.kind], columns)
     job.report.counts[batch.kind].added += len(indexes)
 
@@ -164,4 +171,4 @@ def _entries(kind: str, columns: dict[str, list[Any]], job: Job) -> Iterator[Cha
 def _for_journal(values: Sequence[Any]) -> Sequence[Any]:
     """Spelling out each distinct date once is far quicker than leaving it to the journal."""
     days = {value: value.isoformat() for value in set(values) if isinstance(value, date)}
-    return [days.get(value) for value in values] if days else values
+    return list(map(days.get, values)) if days else values

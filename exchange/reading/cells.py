@@ -16,6 +16,7 @@ from trials.definition import StudyDefinition
 from trials.definition.base import suggestion
 
 MAX_IDENTIFIER = 64
+BOUNDS = "<>≤≥"
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!|#+)")
 _NO_TEXT = {"", "NA", "<NA>", "NULL", "nan", "NaN"}
 # The key of the study file that gives a column its values.
@@ -99,7 +100,7 @@ def _moment(when: When, column: Column, study: StudyDefinition, forgiving: bool)
 
 def _read_bounds(parsed: Parsed, sheet: Sheet, context: Context) -> None:
     """Dropping a result such as '>1000' would hide the very value that matters."""
-    bounds = {text: text.lstrip("<>≤≥= ") for text in parsed.errors if text[0] in "<>≤≥"}
+    bounds = {text: text.lstrip(f"{BOUNDS}= ") for text in parsed.errors if text[0] in BOUNDS}
     limits = numbers(sheet, bounds.values(), context).values
     for text in [text for text, bound in bounds.items() if limits.get(bound) is not None]:
         del parsed.errors[text]

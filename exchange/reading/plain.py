@@ -42,7 +42,7 @@ def sheets(kind: str, file: str, table: Table, context: Context) -> list[Sheet]:
         return sort_columns(sheet, context)
     # The file is refused, but the errors in the columns that it does have can be told now.
     for name, column in LAYOUTS[kind].columns.items():
-        if name in labels and name != "arm" and not table.faults:
+        if name in labels and name != "arm" and not table.faults and not _is_misplaced_arm(sheet, name, context):
             cells.typed(sheet, name, column, columns[name], context)
     return []
 

@@ -1,6 +1,5 @@
 """CDISC SDTM domains as plain sheets. Only the variables named here are read, so no treatment or dose comes along."""
 
-import re
 from collections.abc import Callable
 from itertools import compress
 
@@ -19,7 +18,6 @@ _CRITERIA = {
     "AESMIE": "important_medical_event",
 }
 _NO_TERM = {"", "NA", "UNCODED", "NOT CODED", "*UNCODED*"}
-_RESULT = re.compile(r"[<>= ]*[+-]?[.,]?\d[\d.,]*([eE][+-]?\d+)?")
 _WITHDRAWALS = {"WITHDRAWAL BY SUBJECT", "WITHDRAWAL OF CONSENT", "WITHDREW CONSENT", "CONSENT WITHDRAWN"}
 _DEMOGRAPHICS = {"age": "AGE", "sex": "SEX", "race": "RACE", "ethnic": "ETHNIC", "country": "COUNTRY"}
 
@@ -168,13 +166,23 @@ def _visits(domain: _Domain) -> list[Sheet]:
 
 def _findings(domain: _Domain) -> list[Sheet]:
     # A value, its unit and its limits must come from one scale.
-    if any(domain.first("--STRESN")):
+    if standard := any(domain.first("--STRESN")):
         scale = {"value": "--STRESN", "unit": "--STRESU", "low": "--STNRLO", "high": "--STNRHI"}
     else:
         scale = {"value": "--ORRES", "unit": "--ORRESU", "low": "--ORNRLO", "high": "--ORNRHI"}
     sheet = domain.sheet("measurements", id="--SEQ", code="--TESTCD", taken="--DTC", visit="VISIT", **scale)
     texts = sheet.columns.get("value", [""] * len(sheet))
-    sheet.columns["value"] = [text if _RESULT.fullmatch(text) else "" for text in texts]
+    if standard:  # A result beyond a limit of measurement is in the text alone.
+        worded = zip(texts, domain.first("--STRESC"), strict=True)
+        texts = [text or (said if said.startswith(tuple(cells.BOUNDS)) else "") for text, said in worded]
+    # A grade such as 2+ is a result, but no number. Among standard numbers it is a fault, to be told.
+    words = {
+        text
+        for text in set(texts)
+        if cells.numbers(sheet, [text.lstrip(f"{cells.BOUNDS}= ")], domain.context).errors
+        and not (standard and (text[0] == "#" or (text[0] not in cells.BOUNDS and any(map(str.isdigit, text)))))
+    }
+    sheet.columns["value"] = ["" if text in words else text for text in texts]
     domain.require(sheet, "value", "a numeric result")
     domain.require(sheet, "taken", "a date")
     return [sheet]

@@ -99,6 +99,7 @@ class Context:
         arms = {fold(word) for code, arm in self.study.arms.items() for word in (code, arm.name)}
         if not self.unblinded and fold(text) in arms:
             return "The value"
+        text = text.replace("\n", "\\n")
         return f"'{text}'" if len(text) <= 60 else f"'{text[:57]}...'"
 
     def refuse(self, rows: Rows, column: str, causes: Iterable[tuple[int, str]]) -> None:

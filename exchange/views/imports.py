@@ -24,7 +24,7 @@ from trials.tags import badge
 
 _TONES = {"done": "good", "refused": "bad", "ready": "warn", "checking": "info", "importing": "info"}
 # Messages are worded for the command line.
-_OPTION = re.compile(r"(?:with |use )?--(date-order|decimal|encoding)(?: (?!such)[a-z-]+(?: or --[a-z-]+ [a-z-]+)?)?")
+_OPTION = re.compile(r"--(date-order|decimal|encoding)(?: (?!such)[a-z-]+(?: or --[a-z-]+ [a-z-]+)?)?")
 _OPTION_NAMES = {"date-order": "Date order", "decimal": "Decimal mark", "encoding": "Encoding"}
 
 
@@ -97,7 +97,7 @@ def upload(request: HttpRequest, access: Access) -> HttpResponse:
 
 def _problems(request: HttpRequest, title: str, heading: str, rows: list[dict[str, Any]], closed: bool) -> Table:
     def cause(row: dict[str, Any]) -> str:
-        return _OPTION.sub(lambda found: f"set '{_OPTION_NAMES[found[1]]}' in the options", row["cause"])
+        return _OPTION.sub(lambda found: f"'{_OPTION_NAMES[found[1]]}' in the options", row["cause"])
 
     places = ("file", "row", "column") if any(row["row"] for row in rows) else ("file", "column")
     columns = [Column(words(key), lambda row, key=key: row[key]) for key in places]  # type: ignore[misc]

@@ -89,8 +89,9 @@ def test_an_arm_in_the_events_file_reaches_the_vault_and_no_open_row(trial):
         lambda *codes: {"allocation": allocation(*codes), "participants": with_column("arm", "PBO", "PBO", "PBO")},
         lambda *codes: {"allocation": allocation(*codes).partition("\n")[2]},
         lambda *codes: {"allocation": as_csv([["arm", "participant"], *zip(TRUTH, codes, strict=True)])},
+        lambda *codes: {"events": as_csv([["participant", "onset"], *zip(TRUTH, codes, strict=True)])},
     ],
-    ids=["unknown arm", "two files disagree", "no header", "columns swapped"],
+    ids=["unknown arm", "two files disagree", "no header", "columns swapped", "arms as dates"],
 )
 def test_errors_are_the_same_under_a_shuffle(wrong, trial):
     told = [

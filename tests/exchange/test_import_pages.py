@@ -71,7 +71,7 @@ def test_errors_can_be_downloaded_and_an_option_mends_them(trial):
     client, url = upload(trial, Role.COORDINATOR, "participants.csv", content)
     errors = client.get(url, {"table": "errors", "format": "csv"}).content.decode()
     assert "participants.csv,2,randomized" in errors
-    assert "set 'Date order' in the options." in errors
+    assert "Give it with 'Date order' in the options, or" in errors
     client.post(f"{url}decide/")
     assert Load.objects.get().state == Load.State.REFUSED
     client.post(f"{url}options/", {"date_order": "month-first"})

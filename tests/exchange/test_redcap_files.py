@@ -216,3 +216,10 @@ def test_the_last_contact_is_the_latest_however_dates_are_spelt():
     export = files(data="id,redcap_event_name,seen\n1,a_arm_1,9/25/2024\n1,b_arm_1,10/3/2024\n")
     within = context(redcap={"records": {"participants": {"columns": {"last_contact": "seen"}, **SITE}}})
     assert read(export, within).people["1"]["last_contact"] == date(2024, 10, 3)
+
+
+def test_an_export_that_went_through_r_or_pandas_ticks_no_box():
+    header = "id,redcap_repeat_instrument,redcap_repeat_instance,drug___a,drug___b,day\n"
+    export = files(data=header + "1,NA,NA,NA,NA,\n1,dose,1.0,0.0,1.0,2025-01-02\n")
+    within = context(redcap={"records": {"medications": {"columns": {"name": "drug", "start": "day"}}}})
+    assert rows(read(export, within), "medications", "id", "name") == [("1-medications-1", "b")]

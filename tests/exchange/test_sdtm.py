@@ -8,6 +8,7 @@ import pytest
 
 from accounts.actors import OPERATOR
 from exchange.importing import load
+from exchange.reading.bundle import read_files
 from exchange.reading.sheets import Context
 from safety.models import AdverseEvent
 from tests.exchange.support import PARTICIPANTS, arms, context, files, put, read, rows
@@ -94,3 +95,14 @@ def test_disposition_dates_are_compared_as_dates_and_share_one_order():
     people = read(files(ds="USUBJID,DSDECOD,DSSTDTC\n" + records)).people
     assert people["A"]["completed"] == date(2025, 3, 2)
     assert (people["B"]["completed"], people["B"]["died"]) == (None, date(2025, 2, 4))
+
+
+def test_a_result_is_passed_over_only_if_it_is_no_number():
+    def laboratory(columns, *results):
+        return files(lb=f"USUBJID,LBTESTCD,LBDTC,{columns}\n" + "".join(f"A,X,2025-02-01,{one}\n" for one in results))
+
+    standard = laboratory("LBSTRESN,LBSTRESC", "\u22120.5,", "1 250.5,", ",>1000", ",NEGATIVE", ",<LLOQ")
+    assert rows(read(standard), "measurements", "value") == [(-0.5,), (1250.5,), (1000,)]
+    assert rows(read(laboratory("LBORRES", "2+", "120/80", "<5", "7")), "measurements", "value") == [(5,), (7,)]
+    read_files(laboratory("LBSTRESN", "1", "(2)", "#DIV/0!"), within := context())
+    assert [problem.row for problem in within.problems] == [3, 4]

@@ -181,3 +181,10 @@ def test_other_workbook_formats(extension):
     assert "reads as empty" in table.notes[-1]
     with pytest.raises(Unreadable, match="damaged"):
         read(content[: len(content) // 2])
+
+
+def test_too_many_rows_are_refused_unparsed_and_lines_within_quotes_are_not_rows(monkeypatch):
+    monkeypatch.setattr(limits, "MAX_ROWS", 100)
+    assert len(read("id,note\n" + '1,"a\n""b""\n\nc"\n' * 100)) == 100
+    with pytest.raises(Unreadable, match="limit of 100 rows"):
+        read('id,note\n1,"a"b\n' + '"1","a"\n' * 200)  # Parsing would stop at the stray quote.

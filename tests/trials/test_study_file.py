@@ -51,6 +51,8 @@ def test_all_errors_come_at_once_with_their_place():
         (SMALL + "summary: [unclosed", "not valid YAML"),
         (SMALL + 'summary: "a\\0b"', "cannot hold"),
         (SMALL + "summary: !!python/object/apply:os.getcwd []", "valid string"),
+        (SMALL + "sponsor:", "sponsor: The value is empty"),
+        (SMALL + "enrolment:\n\ttarget: 3", "Indent with spaces"),
         ("", "must hold keys and values"),
         (b"title: \xe9", "not UTF-8"),
         (BOMB, "expands to more than"),

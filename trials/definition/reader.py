@@ -42,7 +42,9 @@ class _Document:
             root = yaml.compose(decode(source, file), Loader=yaml.SafeLoader)
             self.data: Any = self._build(root, ()) if root else None
         except yaml.MarkedYAMLError as error:
-            raise BadInput([self._at(error.problem_mark, f"This is not valid YAML: {error.problem}.")]) from None
+            advice = " Indent with spaces, not tabs." if "'\\t'" in str(error.problem) else ""
+            cause = f"This is not valid YAML: {error.problem}.{advice}"
+            raise BadInput([self._at(error.problem_mark, cause)]) from None
         except yaml.YAMLError as error:
             raise BadInput([Problem(file, f"This is not valid YAML: {str(error).splitlines()[0]}.")]) from None
         except RecursionError:
@@ -144,6 +146,8 @@ def _cause(model: type[BaseModel], error: ErrorDetails) -> str:
         return f"Unknown key '{key}'.{suggestion(key, _keys_beside(model, error['loc']))}"
     if error["type"] == "missing":
         return "This key is required."
+    if error["input"] is None:
+        return "The value is empty. Give one, or leave this out."
     if error["type"] in ("model_type", "dict_type"):
         return "Keys and values are expected here."
     if error["type"] == "value_error":

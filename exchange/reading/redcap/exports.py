@@ -152,17 +152,24 @@ def _raw_names(labels: list[str], fields: dict[str, Field]) -> list[str]:
 
 
 def _raw_value(name: str, text: str, described: Field | None, is_raw: bool) -> str:
+    choices = described.choices if described else {}
+    # On its way through R or pandas, an export gains NA for nothing and 1.0 for 1.
+    is_code = choices or name.startswith("redcap_") or name.endswith("_complete") or "___" in name
+    if is_code and text not in choices and text not in choices.values():
+        text = "" if text == "NA" else re.sub(r"^(-?\d+)[.,]0+$", r"\1", text)
+    if not text:
+        return ""
     if name == EVENT and not re.fullmatch(r"[a-z0-9_]+_arm_\d+[a-z]?", text):
         label, arm = re.fullmatch(r"(.*?)(?: \(Arm (\d+): .*\))?", text, re.DOTALL).groups()  # type: ignore[union-attr]
         return f"{_unique_name(label, 18)}_arm_{arm or 1}"
     if name in (GROUP, INSTRUMENT) and not re.fullmatch("[a-z0-9_]+", text):
         return _unique_name(text, 18 if name == GROUP else 64)
     if "___" in name:
-        return "0" if text.lower() in ("0", "unchecked") else "1"
+        return "0" if text.lower() in ("0", "unchecked", "false") else "1"
     if described and described.decimal_comma:
         return text.replace(",", ".")
-    if described and described.choices and not (is_raw and text in described.choices):
-        codes = [code for code, label in described.choices.items() if label.casefold() == _plain(text).casefold()]
+    if choices and not (is_raw and text in choices):
+        codes = [code for code, label in choices.items() if label.casefold() == _plain(text).casefold()]
         return codes[0] if codes else text
     return text
 
