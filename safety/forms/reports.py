@@ -34,7 +34,8 @@ class SignReportForm(SignatureForm):
     ) -> None:
         super().__init__(*arguments, **options)
         self.fields["mail"].label = f"Mail it now to {', '.join(mail_to)}"
-        self.fields["treatment"].choices = [("", "Not stated"), *((name, name) for name in treatments)]
+        arms = {"": "Not stated"} | {name: name for name in treatments}
+        self.fields["treatment"].choices = arms  # type: ignore[attr-defined]
         known = unblinded or treatments
         for name, wanted in {"treatment": treatments, "dose": known, "lot": known, "mail": mail_to}.items():
             if not wanted:
