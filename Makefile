@@ -32,6 +32,7 @@ bench: $(VENV)/development
 
 screenshots: $(VENV)/development
 	RENEW_DOCS=1 $(BIN)/python -m pytest -m browser
+	$(BIN)/python -m docs.packet_pictures
 
 pins: $(VENV)/development
 	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate \

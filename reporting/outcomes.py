@@ -1,6 +1,6 @@
 """The `outcomes` rows of the results: every endpoint on every basis."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import partial
 
 import numpy as np
@@ -76,6 +76,14 @@ def record_outcomes(edition: Edition) -> None:
             samples = [outcome.included & arm.members for arm in edition.arms]
             p = logrank_p([(outcome.time[members], outcome.event[members]) for members in samples])
             at(ALL).put("logrank_p", p, formats.p_value)
+
+
+def untested_note(edition: Edition, codes: Iterable[str]) -> list[str]:
+    """Says why a table of these endpoints has dashes for tests, if it has."""
+    note = (
+        "An endpoint with dashes for its tests is one that the plan does not allow to be tested: see the formal tests."
+    )
+    return [note] if edition.results.untested.intersection(codes) else []
 
 
 def headline_endpoints(edition: Edition) -> tuple[str | None, str | None]:

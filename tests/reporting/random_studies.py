@@ -31,7 +31,12 @@ class RandomStudy:
         for person in self.people:
             self._events(person)
             self._adverse_events(person)
-        rules = [("randomization", "itt"), ("first_dose", "treated"), ("first_dose", "itt"), ("randomization", "treated")]
+        rules = [
+            ("randomization", "itt"),
+            ("first_dose", "treated"),
+            ("first_dose", "itt"),
+            ("randomization", "treated"),
+        ]
         self.endpoints = {
             f"E{number}": {"name": f"Endpoint {number}", "from": anchor, "population": population}
             | {"events": draw.sample(TYPES, draw.randint(1, 3)), "days": draw.choice([1, 14, 30])}

@@ -261,7 +261,11 @@ def test_a_lock_refuses_edits_until_a_signed_unlock_and_ends_the_draft(trial):
     for edit in edits:
         with pytest.raises(Refused, match="locked"):
             edit()
-    assert "DRAFT" not in " ".join(text_of(stored(made(trial, "final"), "closed.pdf"))).upper()
+    report = made(trial, "final", release=True)
+    assert "DRAFT" not in " ".join(text_of(stored(report, "closed.pdf"))).upper()
+    page = trial.client(BOARD).get(report.get_absolute_url() + "closed/", {"section": "primary"}).text
+    assert "Fisher" in page
+    assert "draft" not in page.lower()
     set_lock(study=trial.study, locked=False, signer=trial.signer(STATISTICIAN), reason="A late death report")
     for edit in edits:
         edit()

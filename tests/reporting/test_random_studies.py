@@ -65,7 +65,9 @@ def test_what_r_lacks_is_as_counted_by_hand(seed, tmp_path):
 def test_the_smallest_study_file_gives_every_kind_of_packet(tmp_path):
     folder = tmp_path / "in"
     folder.mkdir()
-    (folder / "study.yaml").write_text("{code: MIN, title: Least, timezone: UTC, arms: {A: {name: One}, B: {name: Two}}}")
+    (folder / "study.yaml").write_text(
+        "{code: MIN, title: Least, timezone: UTC, arms: {A: {name: One}, B: {name: Two}}}"
+    )
     call_command("load", str(folder / "study.yaml"), stdout=io.StringIO())
     for kind in ("monthly", "quarterly", "final"):
         assert packet(folder, "MIN", kind)["populations", "itt", "itt", "", "B", "", "N"] == 0

@@ -12,6 +12,7 @@ from reporting.final.plan import pair_label, title_of
 from reporting.packet.document import Block, Column, Figure, Heading, Paragraph, Row, Statement, Table, Text, say
 from trials.definition.analyses import BOUNDARY, Family
 from typeset.charts import Axis, Forest, ForestRow, Mark
+from typeset.style import PLAN
 
 SMALLEST_DRAWN = 1e-4
 PROCEDURES = {
@@ -75,8 +76,8 @@ def blocks(edition: Edition, code: str, family: Family) -> Iterator[Block]:
             level, p = place.put("level", decision.level, _level), p_text(edition, effect)
             place.put("rejected", int(decision.rejected))
             cells += [p, level, _verdict(effect, decision)]
-            marks = [Mark(max(decision.level, SMALLEST_DRAWN), style=0)]
-            marks += [Mark(max(effect.finding.p, SMALLEST_DRAWN), style=1)] if effect.finding else []
+            marks = [Mark(max(decision.level, SMALLEST_DRAWN), style=PLAN)]
+            marks += [Mark(max(effect.finding.p, SMALLEST_DRAWN), style=None)] if effect.finding else []
             forest.append(ForestRow(label, marks, [p, level]))
         rows.append(Row(cells))
 
@@ -85,7 +86,7 @@ def blocks(edition: Edition, code: str, family: Family) -> Iterator[Block]:
     lead = "Each analysis's population, basis and number analysed are given with its outcome."
     if decisions:
         axis = Axis("Two-sided p", SMALLEST_DRAWN, 1, log=True)
-        chart = Forest(forest, [axis], ["p", "Level"], legend=[("Level to reach", 0), ("p-value", 1)])
+        chart = Forest(forest, [axis], ["p", "Level"], legend=[("Level to reach", PLAN), ("p-value", None)])
         yield Figure(f"{family.name}: p-values against their levels", chart, lead, closed_only=True)
         columns += [Column("p"), Column("Level"), Column("Decision", words=True)]
         total = edition.results.at("analysis_testing", code)

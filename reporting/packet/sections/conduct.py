@@ -67,7 +67,7 @@ def findings(edition: Edition) -> Iterator[Block]:
     yield Table("Findings by kind", [Column("Kind"), Column("Findings")], [*counts, Row(["All", total], strong=True)])
     yield Table("The findings", [Column(title, words=True) for title in ("Participant", "Record", "Detail")], listing)
     yield Statement(
-        "Data findings", say("{} to be checked. All count as recorded.", counted(total, "record is", "records are"))
+        "Data findings", say("{} to be checked. The records count as they stand.", counted(total, "finding"))
     )
     if unflagged := totals.get("Fatal adverse event not flagged serious"):
         text = say(

@@ -9,7 +9,7 @@ from biostat.homogeneity import interaction_p
 from reporting import formats
 from reporting.edition import Edition, Group
 from reporting.followup import bases_of
-from reporting.outcomes import Places, estimate_at, headline_endpoints, places, put_risks
+from reporting.outcomes import Places, estimate_at, headline_endpoints, places, put_risks, untested_note
 from reporting.packet.cells import Tally, versus
 from reporting.packet.document import Block, Column, Figure, Paragraph, Row, Table, Text, interval, say
 from reporting.packet.sections.outcomes import (
@@ -94,6 +94,7 @@ def comparison_table(edition: Edition, codes: Sequence[str], bases: Sequence[str
         for title in ("Basis", *names, "Difference, points (95% CI)", "Risk ratio (95% CI)", "Z", "Fisher p")
     ]
     notes = ["A positive Z favours the arm named first. A ratio needs an event in each arm."]
+    notes += untested_note(edition, codes)
     caption = "Participants with an event / analysed."
     return Table("Risk differences and ratios", columns, rows, caption, notes, closed_only=True)
 

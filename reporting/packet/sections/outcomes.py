@@ -8,7 +8,7 @@ import numpy as np
 from reporting.edition import Edition
 from reporting.followup import Events, basis_for
 from reporting.outcomes import estimate_at, places
-from reporting.packet.cells import BASIS_NAMES, Tally, share, type_name, with_share
+from reporting.packet.cells import BASIS_NAMES, Tally, commonest_first, share, type_name, with_share
 from reporting.packet.document import Block, Column, Figure, Paragraph, Row, Table, Text, say
 from reporting.results import Place
 from typeset.charts import Axis, Forest, ForestRow, Mark
@@ -114,7 +114,8 @@ def _endpoint_rows(edition: Edition, code: str, basis: str) -> Iterator[Row]:
     first = [risk_cell(everyone(group.code)) for group in groups]
     yield Row([endpoint_label(edition, code), *first, *cells("outcomes_complete", outcome.due, outcome.counted)], True)
     components = {kind: type_name(edition, kind) for kind in endpoint.events}
-    components |= {term: term for term in sorted(set(outcome.counted.type)) if endpoint.terms}
+    if endpoint.terms:
+        components = {term: term for term, _ in commonest_first(outcome.events, "type")}
     for kind, name in components.items() if len(endpoint.events or endpoint.terms) > 1 else ():
         events = outcome.counted.where(outcome.counted.type == kind)
         counts = (

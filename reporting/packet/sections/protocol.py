@@ -45,7 +45,9 @@ def exclusions(edition: Edition, most: int) -> list[tuple[str, np.ndarray]]:
     """The commonest reasons for not being randomized, and the rest together."""
     records = edition.records
     who = np.flatnonzero(known_by_cutoff(records) & ~edition.population("itt"))
-    reasons = pd.DataFrame({"who": who, "reason": records.people["exclusion_reason"].to_numpy()[who]})
+    later = records.day("randomized") > records.cutoff
+    given = np.where(later, "Still in screening", records.people["exclusion_reason"].to_numpy())
+    reasons = pd.DataFrame({"who": who, "reason": given[who]})
     found = [(reason, rows["who"].to_numpy()) for reason, rows in commonest_first(reasons, "reason")]
     if len(found) > most:
         found[most - 1 :] = [("All other reasons", np.concatenate([who for _, who in found[most - 1 :]]))]

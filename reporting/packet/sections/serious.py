@@ -146,9 +146,12 @@ def _unblindings(edition: Edition, table: str, title: str, events: pd.DataFrame,
 def narratives(edition: Edition) -> Iterator[Block]:
     records, earlier = edition.records, edition.cut["previous_quarterly"]
     everything = records.sae_cases.sort_values(["onset", "case"])
-    news = sae_news(records, "previous_quarterly_saes", "previous_quarterly")["new"]
+    news = sae_news(records, "previous_quarterly_saes", "previous_quarterly")["new"].map(
+        {True: "new", False: "changed"}
+    )
+    final = edition.cut.kind == "final"
     ordinal, total = everything.groupby("who").cumcount() + 1, everything.groupby("who")["case"].transform("size")
-    cases = everything.assign(ordinal=ordinal, total=total, new=news).dropna(subset="new")
+    cases = everything.assign(ordinal=ordinal, total=total, news="" if final else news).dropna(subset="news")
     cases = cases.sort_values(["participant", "ordinal"])
     rows = []
     for group in [*edition.arms, None]:
@@ -166,9 +169,8 @@ def narratives(edition: Edition) -> Iterator[Block]:
         rows += [row for case in chosen.itertuples() for row in _case_rows(edition, case)]
     columns = [Column(title, words=True) for title in ("Participant", "Event", "Dates", "Assessment", "Course")]
     since = f"since the quarterly packet with cutoff {formats.day(earlier['cutoff'].iloc[0])}" if len(earlier) else ""
-    caption = (
-        f"Cases that are new or changed {since}." if since else "Every case, since no quarterly packet came before."
-    )
+    since = "" if final else since
+    caption = f"Cases that are new or changed {since}." if since else "Every case."
     empty = f"No safety case is new or changed {since}." if since else "No safety case has been filed."
     yield Table(
         "Each safety case",
@@ -184,12 +186,11 @@ def _case_rows(edition: Edition, case: Any) -> Iterator[Row]:
     randomized = edition.records.day("randomized")[case.who]
     day = place.put("day", case.day - randomized)
     which = say(
-        "{}\nCase {} of {}\n{}, {}",
+        "{}\nCase {} of {}\n{}",
         case.participant,
         place.put("number", case.ordinal),
         place.put("cases", case.total),
-        case.case,
-        "new" if case.new else "changed",
+        f"{case.case}, {case.news}" if case.news else case.case,
     )
     kind = [formats.words(case.kind)] * (case.kind not in ("sae", ""))
     criteria = ", ".join([*kind, *map(formats.words, filter(None, case.criteria.split(";")))]) or "Not serious"

@@ -23,6 +23,7 @@ from reporting.packet.document import (
     joined,
     say,
 )
+from reporting.packet.sections.effects import main_basis
 from reporting.packet.sections.enrolment import planned_by
 from reporting.packet.sections.measured import primary_tables
 from reporting.packet.sections.outcomes import basis_name, endpoint_label, population_name, risk_cell
@@ -52,12 +53,15 @@ def blocks(edition: Edition, statements: Sequence[Statement]) -> Iterator[Block]
     codes = [code for code in dict.fromkeys((main, harm)) if code and edition.shows_outcomes]
     if codes:
         yield (_headline if len(edition.arms) * len(codes) <= 6 else _compact_headline)(edition, codes)
-    drawn = [code for code in codes if edition.follow_up(code, "best_available").event.any()]
+    basis = main_basis(edition)
+    # Over a window of one day a curve is a flat line.
+    lasting = [code for code in codes if edition.study.endpoints[code].days not in (0, 1)]
+    drawn = [code for code in lasting if edition.follow_up(code, basis).event.any()]
     if drawn:
         panels = [
             (
-                f"{edition.study.endpoints[code].name}: {basis_name(edition, code, 'best_available').lower()}",
-                replace(risk_curves(edition, code, "best_available", 78), strips=()),
+                f"{edition.study.endpoints[code].name}: {basis_name(edition, code, basis).lower()}",
+                replace(risk_curves(edition, code, basis, 78), strips=()),
             )
             for code in drawn
         ]

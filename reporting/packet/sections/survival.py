@@ -9,7 +9,7 @@ import numpy as np
 from biostat.proportions import Estimate
 from reporting import formats
 from reporting.edition import Edition
-from reporting.outcomes import curve, places, put_estimate
+from reporting.outcomes import curve, places, put_estimate, untested_note
 from reporting.packet.cells import counted
 from reporting.packet.document import Block, Column, Figure, Paragraph, Row, Table, Text, interval, say
 from reporting.packet.sections.outcomes import (
@@ -118,7 +118,9 @@ def _table(edition: Edition, role: str, codes: list[str]) -> Table:
                 rows.append(Row(["Median, days", *medians, *[""] * tested], indent=2))
     columns = [Column("Endpoint"), *(Column(group.label) for group in edition.groups), *[Column("Log-rank p")] * tested]
     caption = "Kaplan-Meier estimate (95% confidence interval)."
-    notes = ["A dash: nobody has been followed that long without an event."]
+    estimates = (cell for row in rows if row.indent == 2 for cell in row.cells)
+    notes = ["A dash for an estimate: nobody has been followed that long without an event."]
+    notes = notes * any(str(cell) == formats.MISSING for cell in estimates) + untested_note(edition, codes)
     return Table(f"{role} endpoints at the landmarks", columns, rows, caption, notes)
 
 

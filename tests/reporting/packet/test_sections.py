@@ -83,6 +83,20 @@ def test_what_changed_since_the_last_packet():
     assert numbers("sae_listing", "listed", arm="PBO") == numbers("sae_listing", "case old", "cases") == 3
 
 
+def test_the_final_report_lists_safety_cases_that_the_board_has_seen():
+    saes = [{"case": "seen", "participant": "1", "onset": str(on(5)), "version": 1}]
+    quarter = {"previous_quarterly": [{"cutoff": on(10)}], "previous_quarterly_saes": [{"case": "seen", "version": 1}]}
+    for kind, listed in (("quarterly", None), ("final", 1)):
+        numbers = Numbers(cut_of([person("1")], study(endpoints={}), kind=kind, sae_cases=saes, **quarter))
+        assert numbers("sae_listing", "listed", arm="PBO") == listed
+
+
+def test_someone_randomized_after_the_cutoff_is_not_a_screening_failure():
+    people = [person("in"), person("later", screened=99, randomized=101), person("out", "", None, screened=5)]
+    numbers = Numbers(cut_of(people, kind="monthly"))
+    assert [numbers("flow", f"not randomized / {why}") for why in ("Still in screening", "Not recorded")] == [1, 1]
+
+
 def test_a_visit_is_expected_once_its_window_closes_and_not_after_death():
     people = [
         person("came"),
