@@ -43,7 +43,7 @@ def _counts(
 
 def _claims(looks: Sequence[Look], z: np.ndarray, *, obey_futility: bool = False) -> np.ndarray:
     gave_up = np.maximum.accumulate(z <= [look.futility for look in looks], axis=1) & obey_futility
-    return ((z >= [look.efficacy for look in looks]) & ~gave_up).any(axis=1)
+    return np.asarray(((z >= [look.efficacy for look in looks]) & ~gave_up).any(axis=1))
 
 
 def post_discharge(plan: Monitoring, random: np.random.Generator) -> Iterator[Outcome]:
@@ -98,7 +98,7 @@ def outpatient(plan: Monitoring, random: np.random.Generator) -> Iterator[Outcom
         for arms in (1, 2)
     )
     claims = [(events <= single).any(axis=1) for events in (first, second, third)]
-    yield "one comparison, four looks, unadjusted", claims[0], None
+    yield "one comparison, four looks, unadjusted", np.asarray(claims[0]), None
     yield "any of the four comparisons", np.any([*claims, (second + third <= double).any(axis=1)], axis=0), None
     yield "one comparison, four looks, adjusted", _adjusted_claims(plan, np.random.default_rng(2)), None
 
