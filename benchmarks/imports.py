@@ -109,7 +109,10 @@ def main(rows: int) -> None:
         if "Nothing changed." not in again.printed:
             raise SystemExit(again.printed)
     print(f"{rows:,} measurement rows: {first}, {first.megabytes:.0f} MB; target: under 90 s and 1,000 MB")
-    for way, remark in (("bulk_create", "target: at most 3"), ("executemany", "the driver alone, for scale")):
+    for way, remark in (
+        ("bulk_create", "target: at most 3"),
+        ("executemany", "the driver alone, without start-up or commit"),
+    ):
         print(f"  a bare {way}: {bare[way]}; ours is {first.seconds / bare[way].seconds:.2f} times that; {remark}")
     print(f"  reloaded unchanged: {again}, {again.seconds / first.seconds:.2f} times the first load; target: under 1")
 

@@ -43,5 +43,5 @@ def insert(model: type[Model], columns: Mapping[str, Sequence[Any]]) -> None:
             each = (connection.features.max_query_params or 999) // len(fields)
             marks = f"({', '.join(['%s'] * len(fields))})"
             for count, times in ((each, size // each), (1, size % each)):
-                statements = (list(chain.from_iterable(islice(rows, count))) for _ in range(times))
+                statements = [list(chain.from_iterable(islice(rows, count))) for _ in range(times)]
                 cursor.executemany(f"INSERT INTO {target} VALUES {', '.join([marks] * count)}", statements)

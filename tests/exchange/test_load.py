@@ -261,3 +261,9 @@ def test_an_allocation_that_leaves_somebody_out_says_so(trial):
         "Randomized, but without an arm: 003.",
     ]
     assert (report.counts["allocation"].missing, arms(trial.study)) == (1, {"001": "PBO", "002": "ACT"})
+
+
+def test_rows_that_fill_several_insert_statements_all_arrive(trial):
+    labs = "participant,code,taken,value\n" + "".join(f"001,HGB,2025-02-01T08:30,{value}\n" for value in range(205))
+    put(trial, participants=PARTICIPANTS, measurements=labs)
+    assert list(Measurement.objects.order_by("pk").values_list("value", flat=True)) == list(range(205))

@@ -184,7 +184,7 @@ def _salvage(data: dict[str, Any]) -> tuple[StudyDefinition | None, list[KeyPath
                 holder = _below(holder, step)
             if error["type"] == "extra_forbidden" and path[-1] in holder:
                 meant = nearest(str(path[-1]), _keys_beside(StudyDefinition, path))
-                value = holder.pop(path[-1])  # type: ignore[arg-type]
+                value = holder.pop(path[-1])
                 if meant and meant not in holder:
                     holder[meant] = value
                 mended.append((*path[:-1], meant or path[-1]))
