@@ -19,8 +19,8 @@ from documents import copies, originals
 from documents.actions.life import move
 from documents.engine import identifiers, release
 from documents.engine.limits import Refusal
-from documents.engine.pages import Box, Category, PageText
-from documents.engine.proposals import Transcript, propose
+from documents.engine.pages import Box, PageText
+from documents.engine.proposals import Transcript, identifier_boxes, matches
 from documents.markup import Markup
 from documents.models import Document, OriginalPage, ReleasedPage
 from documents.screening import revealing_terms
@@ -111,9 +111,9 @@ def _read(document: Document) -> None:
     terms = _new_terms(document, markup)
 
     def proposals() -> Iterator[tuple[int, Box]]:
-        for number, page in originals.all_words(document):
-            # A document that was taken back keeps its coordinator's decisions.
-            boxes = propose(page, terms, known) if first_reading else Transcript(page).matches(terms)
+        for number, page, boxes in matches(originals.all_words(document), terms):
+            if first_reading:  # A document that was taken back keeps its coordinator's decisions.
+                boxes += identifier_boxes(page, known, boxes)
             yield from ((number, box) for box in boxes)
             report(0.85 * count + 0.15 * number, count, "Proposing boxes")
 
@@ -140,8 +140,8 @@ def _write(document: Document) -> None:
     boxes, amended = markup.boxes(), _new_terms(document, markup)
 
     def plans() -> Iterator[tuple[PageText, list[Box]]]:
-        for number, page in originals.all_words(document):
-            yield page, boxes[number] + (Transcript(page).matches(amended, Category.TERM) if amended else [])
+        for number, page, further in matches(originals.all_words(document), amended):
+            yield page, boxes[number] + further
 
     def keep(done: release.Done) -> None:
         add(copies.index_entry(signed, done))

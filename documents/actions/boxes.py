@@ -8,7 +8,7 @@ from documents import originals, permissions
 from documents.engine import terms
 from documents.engine.geometry import Rect
 from documents.engine.pages import Box, Category
-from documents.engine.proposals import Transcript
+from documents.engine.proposals import matches
 from documents.markup import Mark, Markup
 from documents.models import Document
 from trials.access import authorize, require
@@ -38,9 +38,7 @@ def box_matches(*, document: Document, text: str, category: Category, by: Actor)
     _check_open(document)
     # A long document takes seconds to search, so the study is not locked for that.
     found = [
-        (number, box)
-        for number, page in originals.all_words(document)
-        for box in Transcript(page).matches([text], category)
+        (number, box) for number, _, boxes in matches(originals.all_words(document), [text], category) for box in boxes
     ]
     if not found:
         raise Refused("That was not found. If you can see it on a page, draw a box over it.")

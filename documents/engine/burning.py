@@ -6,14 +6,18 @@ from itertools import groupby
 
 from documents.engine.closing_up import Piece, hidden_characters, reset
 from documents.engine.forme import BLEED, Forme
-from documents.engine.geometry import Rect, steady, turned_size
+from documents.engine.geometry import Rect, steady, turned_size, union
+from documents.engine.layers import drop_slanted_text
 from documents.engine.pages import Box, Category, PageText, Word
 from documents.engine.pdfium import Sheet
 from documents.engine.pixels import Pixels, patch
 
+_WATERMARK_POINTS = 24
+
 
 def burn(sheet: Sheet, page: PageText, pixels: Pixels, scale: float, boxes: list[Box]) -> PageText:
     """Change `pixels` in place, and return the words that are left, where they now lie."""
+    page, boxes = _without_watermark(sheet, page, pixels, scale, boxes)
     closing: dict[int, list[Box]] = {}
     covers = []
     for box in boxes:
@@ -46,6 +50,27 @@ def burn(sheet: Sheet, page: PageText, pixels: Pixels, scale: float, boxes: list
             words += _placed(parts, piece)
     words.sort(key=lambda word: (word.line, word.edges[0]))
     return PageText(page.size, words, page.scanned)
+
+
+def _without_watermark(
+    sheet: Sheet, page: PageText, pixels: Pixels, scale: float, boxes: list[Box]
+) -> tuple[PageText, list[Box]]:
+    """A watermark that holds a term is left out whole, since a box on it would hide the page under it."""
+    slanted = [word for word in page.words if word.slanted]
+    if not slanted or any(word.size < _WATERMARK_POINTS for word in slanted):
+        return page, boxes
+
+    def fits(box: Box) -> bool:
+        """Unlike a box drawn by hand, which may be meant for something else that lies there."""
+        under = [rect for rect in map(page.shown, slanted) if box.rect.grown(0.1, 0.1).contains(rect)]
+        return box.category is Category.TERM and bool(under) and union(under).grown(0.1, 0.1).contains(box.rect)
+
+    if not any(map(fits, boxes)):
+        return page, boxes
+    drop_slanted_text(sheet)
+    pixels[:] = sheet.render(scale)
+    level = [word for word in page.words if not word.slanted]
+    return replace(page, words=level), [box for box in boxes if not fits(box)]
 
 
 def _turn_of_line(page: PageText, rect: Rect) -> int | None:

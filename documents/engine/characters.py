@@ -11,12 +11,12 @@ import numpy as np
 import pypdfium2
 import pypdfium2.raw as raw
 
+from documents.engine.geometry import SLANT
 from documents.engine.pages import Word
 from documents.engine.pdfium import Sheet
 
 _LINE_END_HYPHENS = dict.fromkeys((0x2, 0xFFFE, 0xAD), "-")
 _UNPAINTED = (raw.FPDF_TEXTRENDERMODE_INVISIBLE, raw.FPDF_TEXTRENDERMODE_CLIP)
-_SLANT = math.radians(8)
 
 
 def _by_address(function: Any, result: Any, *further: Any) -> Any:
@@ -114,7 +114,7 @@ def _style(sheet: Sheet, textpage: Any, index: int) -> Style:
     filled = raw.FPDFText_GetFillColor(textpage, index, *channels) and mode == raw.FPDF_TEXTRENDERMODE_FILL
     return Style(
         turn=turn % 4,
-        slanted=abs(angle - turn * math.pi / 2) > _SLANT,
+        slanted=abs(angle - turn * math.pi / 2) > SLANT,
         size=round(abs(size) * stretch, 3),
         painted=mode not in _UNPAINTED and not (filled and alpha.value < 8),
         colour=tuple(channel.value for channel in colour) if filled else None,

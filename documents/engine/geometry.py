@@ -5,6 +5,8 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 Size = tuple[float, float]
+SLANT = math.radians(8)
+"""Text further than this from level or upright is slanted."""
 
 
 class Rect(NamedTuple):

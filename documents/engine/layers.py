@@ -1,6 +1,7 @@
 """What is drawn on a PDF page besides its text, and in which order."""
 
 import ctypes
+import math
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, field
@@ -9,7 +10,7 @@ from typing import Any
 import pypdfium2
 import pypdfium2.raw as raw
 
-from documents.engine.geometry import Rect
+from documents.engine.geometry import SLANT, Rect
 from documents.engine.limits import MOST_PIXELS, Refusal
 from documents.engine.pdfium import Sheet
 
@@ -59,6 +60,8 @@ class Writing:
         self.pictures: list[Rect] = []
         self._by_area: list[list[Any]] = [[] for _ in areas]
         for item, kind, matrix in _objects(sheet):
+            if not _is_active(item):
+                continue
             bounds = _bounds(item, matrix)
             if kind == raw.FPDF_PAGEOBJ_IMAGE:
                 self.pictures.append(bounds)
@@ -72,6 +75,22 @@ class Writing:
 
     def put_back(self, area: int) -> AbstractContextManager[None]:
         return _switched(self._by_area[area], on=True)
+
+
+def drop_slanted_text(sheet: Sheet) -> None:
+    """The sheet is drawn without it from now on."""
+    own = raw.FS_MATRIX()
+    for item, kind, matrix in _objects(sheet):
+        if kind == raw.FPDF_PAGEOBJ_TEXT and raw.FPDFPageObj_GetMatrix(item, own):
+            shown = pypdfium2.PdfMatrix.from_raw(own).multiply(matrix)
+            if abs(math.remainder(math.atan2(shown.b, shown.a), math.pi / 2)) > 0.999 * SLANT:
+                raw.FPDFPageObj_SetIsActive(item, False)
+
+
+def _is_active(item: Any) -> bool:
+    active = ctypes.c_int(1)
+    raw.FPDFPageObj_GetIsActive(item, active)
+    return bool(active.value)
 
 
 @contextmanager

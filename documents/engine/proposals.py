@@ -1,13 +1,17 @@
 """From matches in a page's text to boxes on the page."""
 
 from bisect import bisect_right
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from dataclasses import replace
 from itertools import groupby
+from typing import TypeVar
 
 from documents.engine import identifiers, terms
 from documents.engine.geometry import Rect, union
 from documents.engine.pages import Box, Category, PageText, Word
 from documents.engine.terms import Span
+
+T = TypeVar("T")
 
 
 class Transcript:
@@ -50,12 +54,29 @@ class Transcript:
             for index, rect in enumerate(self.rects(span))
         ]
 
-    def matches(self, wanted: Iterable[str], category: Category = Category.TERM) -> list[Box]:
-        return self.boxes(terms.find(self.text, wanted, scanned=self.scanned), category)
+
+def matches(
+    pages: Iterable[tuple[T, PageText]], wanted: Collection[str], category: Category = Category.TERM
+) -> Iterator[tuple[T, PageText, list[Box]]]:
+    """Each page, and what came with it, with a box on every match. A term may run on, so this reads one page ahead."""
+    held: tuple[T, Transcript, list[Box]] | None = None
+    for label, page in pages:
+        transcript = Transcript(page)
+        boxes = transcript.boxes(terms.find(transcript.text, wanted, scanned=transcript.scanned), category)
+        if held:
+            _, before, earlier = held
+            halves = terms.split(before.text, transcript.text, wanted)
+            earlier += before.boxes(terms.merged(first for first, _ in halves), category)
+            rests = transcript.boxes(terms.merged(second for _, second in halves), category)
+            boxes = [replace(box, continues=True) for box in rests] + boxes
+            yield held[0], before.page, earlier
+        held = label, transcript, boxes
+    if held:
+        yield held[0], held[1].page, held[2]
 
 
-def propose(page: PageText, revealing: Iterable[str], known: Mapping[str, Category]) -> list[Box]:
-    """Boxes for the revealing terms, for whatever looks like an identifier, and for the `known` identifiers."""
+def identifier_boxes(page: PageText, known: Mapping[str, Category], standing: list[Box]) -> list[Box]:
+    """For whatever looks like an identifier, and for the `known` ones, where no `standing` box hides it already."""
     transcript = Transcript(page)
     text = transcript.text
     found = list(identifiers.find(text))
@@ -66,10 +87,10 @@ def propose(page: PageText, revealing: Iterable[str], known: Mapping[str, Catego
                 # Mr White must not black out the white cell count.
                 if category is not Category.NAME or not text[start].islower():
                     found.append(identifiers.Identifier(start, stop, category))
-    boxes = transcript.matches(revealing)
+    boxes: list[Box] = []
     for category in Category:
         spans = terms.merged((start, stop) for start, stop, kind in found if kind is category)
-        boxes += [box for box in transcript.boxes(spans, category) if not is_covered(box, boxes)]
+        boxes += [box for box in transcript.boxes(spans, category) if not is_covered(box, standing + boxes)]
     return boxes
 
 

@@ -7,13 +7,12 @@ from typing import IO, NamedTuple
 
 import pypdfium2
 
-from documents.engine import intake, pdfium
+from documents.engine import intake, pdfium, proposals
 from documents.engine.burning import burn
 from documents.engine.limits import Refusal
 from documents.engine.pages import Box, PageText
 from documents.engine.pictures import Picture
 from documents.engine.pixels import Pixels, encode
-from documents.engine.proposals import Transcript
 from documents.engine.reading import Reader, release_scale
 from documents.engine.writer import PdfWriter
 
@@ -76,10 +75,10 @@ def redact(path: Path, terms: list[str], out: IO[bytes], on_page: OnPage = lambd
     """Read an accepted file and write it without its terms, in one pass."""
     reader, writer = Reader(), PdfWriter(out)
     number, matches, annotations, doubtful = 0, 0, 0, []
-    with _numbered_sheets(path) as sheets:
-        for number, sheet in sheets:
-            page, pixels = reader.read(sheet)
-            boxes = Transcript(page).matches(terms)
+    # Reading runs a page ahead of burning, so each has its own sheets.
+    with intake.as_pdf(path) as pdf, _numbered_sheets(pdf) as ahead, _numbered_sheets(pdf) as sheets:
+        pages = ((pixels, page) for page, pixels in (reader.read(sheet) for _, sheet in ahead))
+        for (pixels, page, boxes), (number, sheet) in zip(proposals.matches(pages, terms), sheets, strict=True):
             matches += sum(not box.continues for box in boxes)
             annotations += page.annotations
             if page.doubtful:

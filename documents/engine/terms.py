@@ -4,13 +4,19 @@ import re
 import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
+from itertools import product
 
 Span = tuple[int, int]
 
 INSIDE_WORDS_FROM = 6
 """A term of this many characters also matches inside a longer word. 'Ann' must not black out 'planned'."""
+PLURAL_FROM = 4
+"""A term of this many characters also matches with an s after it."""
 ONE_SLIP_FROM = 7
 """In OCR's output, a term of this many letters also matches with one letter wrong, missing or added."""
+
+_EDGE_LINES = 6
+"""How many lines of header or footer may stand between a page's edge and its text."""
 
 _BETWEEN = r"[\W_]{0,4}"
 _LOOKALIKES = {
@@ -86,6 +92,8 @@ def _matches(text: str, term: str, scanned: bool) -> Iterator[Span]:
                 start -= 1
             while _joined(text, stop):
                 stop += 1
+        elif len(word) >= PLURAL_FROM and not spaced and text[stop : stop + 1] == "s" and _joined(text, stop):
+            stop += 1
         if not _joined(text, start) and not _joined(text, stop):
             yield start, stop
     if scanned and len(word) >= ONE_SLIP_FROM and word.isalpha():
@@ -109,6 +117,21 @@ def find(text: str, terms: Iterable[str], *, scanned: bool = False) -> list[Span
     if "-\n" in folded or "-\t" in folded:
         spans += _broken(folded, set(map(letters, wanted)))
     return merged((origins[start], max(origins[stop - 1] + 1, origins[stop])) for start, stop in spans)
+
+
+def split(before: str, after: str, terms: Iterable[str]) -> list[tuple[Span, Span]]:
+    """Both halves of each term that begins at the foot of one page's text and ends at the head of the next."""
+    wanted = [(term, letters(term)) for term in terms]
+    ends = [(line, letters(line[0])) for line in list(re.finditer(".+", before))[-_EDGE_LINES:]]
+    starts = [(line, letters(line[0])) for line in list(re.finditer(".+", after))[:_EDGE_LINES]]
+    halves = []
+    for (end, tail), (start, head) in product(ends, starts):
+        likely = [term for term, word in wanted if word[1:] and word in tail[1 - len(word) :] + head[: len(word) - 1]]
+        cut = len(end[0])
+        for first, stop in find(f"{end[0]}\n{start[0]}", likely) if likely else ():
+            if first < cut < stop - 1:
+                halves.append(((end.start() + first, end.end()), (start.start(), start.start() + stop - cut - 1)))
+    return halves
 
 
 def search(text: str, query: str) -> list[Span]:

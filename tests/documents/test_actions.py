@@ -12,7 +12,7 @@ from documents.engine.geometry import Rect
 from documents.engine.pages import Category
 from documents.markup import Markup
 from documents.models import Document
-from tests.documents.samples import extracted, lines, seen
+from tests.documents.samples import drawn, extracted, lines, seen
 from tests.documents.support import released, released_file, uploaded
 from trials.problems import BadInput, Refused
 from trials.roles import Role
@@ -173,3 +173,14 @@ def test_a_site_uploads_only_for_its_own_participants_and_cannot_release(trial):
     deliver_pending()
     with pytest.raises(PermissionDenied):
         actions.release(document=document, revision=0, signer=trial.signer(Role.SITE))
+
+
+def test_a_term_split_by_a_page_break_is_proposed_and_can_be_searched_for(trial):
+    def draw(canvas):
+        for line in ("Took examp-", "lamab and then lisin-", "opril at night"):
+            canvas.drawString(40, 120, line)
+            canvas.showPage()
+
+    document = uploaded(trial, drawn(draw))
+    actions.box_matches(document=document, text="lisinopril", category=Category.OTHER, by=trial.user(Role.COORDINATOR))
+    assert extracted(released_file(released(trial, document))) == "Took and then at night"

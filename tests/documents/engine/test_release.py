@@ -275,3 +275,43 @@ def test_a_watermark_across_a_box_does_not_widen_it(tmp_path):
     out = burnt(tmp_path, drawn(draw), [Box(around(text, "Testpatient"), Category.NAME)])
     assert extracted(out).startswith("Seen with this morning")
     assert (np.asarray(picture(out, dpi=72)) < 30).sum() < 1500
+
+
+def _two_pages(end, start):
+    def draw(canvas):
+        for number, line in enumerate((f"The fever fell on {end}", f"{start} and stayed down."), 1):
+            canvas.drawString(40, 200, "Discharge summary")
+            canvas.drawString(40, 120, line)
+            canvas.drawString(40, 20, f"Page {number} of 2")
+            canvas.showPage()
+
+    return drawn(draw)
+
+
+def test_a_term_split_by_a_page_break_goes_from_both_pages(redact):
+    halves = [("apix-", "aban"), ("pla-", "cebo"), ("Study", "Drug")]
+    [copy] = {redact(_two_pages(*pair), "apixaban", "placebo", "study drug") for pair in halves}
+    assert redact.outcome.matches == 1
+    assert (
+        extracted(copy)
+        == "Discharge summary The fever fell on Page 1 of 2 Discharge summary and stayed down. Page 2 of 2"
+    )
+    assert "place" in extracted(redact(_two_pages("place", "both")))
+    assert redact.outcome.matches == 0
+
+
+def test_a_watermark_goes_without_taking_the_page_with_it(redact):
+    def stamped(term):
+        def draw(canvas):
+            canvas.drawString(40, 150, "The fever fell after two days in bed.")
+            canvas.drawString(40, 100, f"Took {term} until Friday.")
+            canvas.rotate(30)
+            canvas.setFillGray(0.7)
+            canvas.setFont("Helvetica", 40)
+            canvas.drawCentredString(230, 0, f"{term.upper()} ARM")
+
+        return drawn(draw)
+
+    [copy] = {redact(stamped(term)) for term in ("placebo", "apixaban")}
+    assert extracted(copy) == "The fever fell after two days in bed. Took until Friday."
+    assert "fever fell after two days" in seen(copy)

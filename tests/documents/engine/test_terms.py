@@ -14,6 +14,8 @@ def found(text, *wanted, **options):
     [
         ("Two placebos, one apixaban5mg", "placebo", ["placebos"]),
         ("Two placebos, one apixaban5mg", "apixaban", ["apixaban"]),
+        ("LMWH, LMWHs and LMWHx", "lmwh", ["LMWH", "LMWHs"]),
+        ("Ha, it has", "ha", ["Ha"]),
         ("Place both hands", "placebo", []),
         ("An anti Xa or ANTI‑XA level", "anti-Xa", ["anti Xa", "ANTI‑XA"]),
         ("2.5 mg, not 25 mg", "2.5 mg", ["2.5 mg"]),
