@@ -84,7 +84,9 @@ class Staff:
         )
         firsts = {case.working_type: case for case in reversed(pending)}
         yield from dict.fromkeys([*(firsts[code] for code in self.types() if code in firsts), *pending])
-        for number, (participant, type_) in enumerate(zip(cycle(self.followed().reverse()), cycle(self.types()))):
+        # Recent participants, so that no case seems to have waited for a year. The newest have the calls and SAEs.
+        people = list(self.followed())
+        for number, (participant, type_) in enumerate(zip(cycle(people[4:] or people), cycle(self.types()))):
             yield self.report(participant, type_, f"demo-{number}")
 
     def report(self, participant: Participant, type_: str, key: str, care: str = "") -> Case:

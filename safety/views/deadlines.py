@@ -74,7 +74,7 @@ def board(request: HttpRequest, access: Access) -> HttpResponse:
     empty = "Nothing here. Filing or following up a safety case starts its clocks."
     return list_page(
         Table(request, "Deadlines", rows, columns, empty, closed=access.unblinded),
-        lead=f"A report is due at the end of its day in {study.zone}. Clocks run as if everyone were on the drug.",
+        lead="A report is due at the end of its day in the study's zone. Clocks run as if everyone were on the drug.",
         filters=filters,
         buttons=[("On-time figures", study.url("safety:on_time")), ("Calendar feed", study.url("safety:feed"))],
         template="safety/board.html",

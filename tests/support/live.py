@@ -167,5 +167,4 @@ def screenshot(page, name, *, docs=False):
         from PIL import Image
 
         picture = Image.open(io.BytesIO(page.screenshot(animations="disabled"))).convert("RGB")
-        # An octree keeps the rare colours of tags and curves, which a median cut would merge.
-        picture.quantize(256, Image.Quantize.FASTOCTREE).save(ROOT / "docs" / "images" / f"{name}.png", optimize=True)
+        picture.quantize(256).save(ROOT / "docs" / "images" / f"{name}.png", optimize=True)

@@ -3,6 +3,7 @@ from typing import Any
 from django import forms
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
+from django.utils import timezone
 
 from trials import permissions
 from trials.access import Access
@@ -57,7 +58,7 @@ def people(request: HttpRequest, access: Access) -> HttpResponse:
         Column("Sees arms", lambda held: held.role in UNBLINDED),
         Column("Sites", lambda held: ", ".join(site.code for site in held.sites.all())),
         Column("Username", "user.username"),
-        Column("Granted", "granted_at"),
+        Column("Granted", "granted_at", html=lambda held: f"{timezone.localtime(held.granted_at):%d %b %Y}"),
         Column("Revoked", "revoked_at"),
     ]
     return list_page(
