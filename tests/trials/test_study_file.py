@@ -1,6 +1,7 @@
 import jsonschema
 import pytest
 import yaml
+from django.core.files.uploadedfile import SimpleUploadedFile
 from django.test import Client
 
 from accounts.actors import OPERATOR
@@ -97,3 +98,22 @@ def test_a_wrong_reference_is_told_with_errors_of_form_elsewhere():
     found = problems(SMALL + "sponser: X\nevent_types: {dvt: {name: D}}\n" + endpoints)
     keys = ["sponser", "endpoints.E.events", "endpoints.F.evnts", "endpoints.F.days"]
     assert [problem.split(": ")[1] for problem in found] == keys
+
+
+def test_an_uploaded_amendment_shows_its_errors_and_differences_before_it_can_be_saved(trial):
+    client, url = trial.client(Role.ADMINISTRATOR), trial.url("trials:amend")
+    amended = trial.study.versions.get().source + "sponsor: <b>Hôpital</b>\n"
+
+    def upload(text):
+        file = SimpleUploadedFile("mine.yaml", text.replace("\n", "\r\n").encode("utf-16"))
+        return client.post(url, {"file": file, "version": 1, "reason": "A sponsor", "save": ""})
+
+    assert "Did you mean &#x27;sponsor&#x27;?" in upload(amended.replace("sponsor:", "sponser:")).text
+    shown = upload(amended)
+    assert [line for line in shown.context["differences"] if line[0] != "same"] == [
+        ("added", "sponsor: <b>Hôpital</b>")
+    ]
+    assert "<b>Hôpital" not in shown.text
+    assert trial.study.versions.count() == 1
+    client.post(url, {"source": shown.context["form"]["source"].value(), "version": 1, "reason": "Named", "save": ""})
+    assert trial.study.versions.get(number=2).source == amended
