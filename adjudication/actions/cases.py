@@ -8,6 +8,7 @@ from accounts.actors import Actor
 from adjudication import permissions
 from adjudication.actions import opening, readings, steps
 from adjudication.models import Case, Lookalike, Origin, RecordsRequest
+from adjudication.rules.panel import CONFIRMED
 from adjudication.rules.stages import OPEN, PREPARING, UNCOUNTED, WITH_COMMITTEE, Move, Stage
 from adjudication.selectors import dossiers
 from adjudication.selectors.cases import is_withheld
@@ -31,6 +32,12 @@ def merge_cases(*, duplicate: Case, into: Case, reason: str, by: Actor) -> None:
         raise Refused("Only two cases of one participant can be merged.")
     if duplicate.verdict and not into.verdict:
         raise Refused(f"{duplicate.code} has a verdict and {into.code} has none. Keep {duplicate.code} instead.")
+    counted_alike = (duplicate.verdict, duplicate.adjudicated_type) == (into.verdict, into.adjudicated_type)
+    if duplicate.verdict == CONFIRMED and into.stage == Stage.DECIDED and not counted_alike:
+        raise Refused(
+            f"{duplicate.code} was confirmed and {into.code} was decided otherwise. "
+            f"Reopen {into.code} first, so that the committee decides them as one."
+        )
     readings.cancel(duplicate, "The case was merged into another.", by=by)
     for earlier in duplicate.duplicates.all():
         journal.update(study, "adjudication.case_merged", earlier, by=by, reason=reason, merged_into_id=into.pk)
@@ -77,6 +84,8 @@ def correct_report(*, case: Case, type: str, onset: date, reason: str, by: Actor
         raise Refused("Somebody corrected this report meanwhile. Open the case again.")
     steps.check_types(case.study, type)
     steps.check_past(case.study, onset)
+    if onset != case.reported_onset:
+        steps.check_consent(case.participant, onset)
     values = {"reported_type": type, "working_type": type, "reported_onset": onset}
     journal.update(case.study, "adjudication.case_corrected", case, by=by, reason=steps.stated(reason), **values)
     opening.offer_lookalikes(case.study, [case.participant_id])

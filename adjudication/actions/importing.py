@@ -196,6 +196,8 @@ def _would_misfile(case: Case, source: dict[str, Any]) -> bool:
 def _apply(case: Case, values: dict[str, Any], *, by: Actor) -> None:
     decision = {name: values.pop(name) for name in ("verdict", "adjudicated_type", "adjudicated_onset")}
     _take_report(case, values, by=by)
+    if case.stage == Stage.CLOSED and not decision["verdict"]:
+        readings.reconsider(case, by=by)
     if all(getattr(case, name) == value for name, value in decision.items()):
         return
     if not decision["verdict"] and case.stage == Stage.DECIDED:

@@ -20,7 +20,9 @@ def start(case: Case, *, by: Actor, rereads: Verdict | None = None) -> Reading:
     count = 1 if rereads else case.study.definition.adjudication.seats
     dossier = [document.pk for document in dossiers.released(case)]
     values = {"case": case, "rereads": rereads, "seats": count, "vacant": count, "dossier": dossier}
-    reading = steps.create(case.study, "adjudication.reading_started", Reading, by=by, **values)
+    # Earlier answers stay in the brief, and in edition 0 they would give a re-read away.
+    edition = case.readings.values_list("edition", flat=True).last() or 0
+    reading = steps.create(case.study, "adjudication.reading_started", Reading, by=by, edition=edition, **values)
     seats.refill(reading, by=by)
     if reading.vacant and not rereads:
         _ask_for_reviewers(reading)

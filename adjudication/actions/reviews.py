@@ -119,8 +119,10 @@ def _check(reading: Reading, assessment: Assessment) -> None:
     study, opinion = reading.case.study, assessment.opinion
     steps.check_types(study, assessment.further_type)
     steps.check_past(study, opinion.onset, assessment.further_onset)
-    if assessment.further_type and not assessment.further_onset:
-        raise Refused("Give the onset of the further event.")
+    if assessment.further_type:
+        if not assessment.further_onset:
+            raise Refused("Give the onset of the further event.")
+        steps.check_consent(reading.case.participant, assessment.further_onset)
     if faults := classes.faults(study.definition, opinion, assessment.answers, assessment.override_reason):
         raise Refused("\n".join(faults.values()))
     released = {document.pk: document.page_count for document in dossiers.released(reading.case)}

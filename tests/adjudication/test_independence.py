@@ -121,6 +121,17 @@ def test_a_reread_looks_like_a_first_reading(db):
     assert seen[0] == seen[1]
 
 
+def test_a_reread_does_not_bring_answers_in_an_edition_that_never_had_a_query(db):
+    c = Committee(panel="single", reread={"share": 1, "after_days": 60})
+    [first] = c.seats(case := c.to_committee())
+    query = reviews.raise_query(review=first, question="Levels?", by=first.reviewer)
+    reviews.answer_query(query=query, answer="None were taken", by=c.user("coordinator"))
+    c.decide(case)
+    with time_machine.travel(timezone.now() + timedelta(61)):
+        assignment.start_rereads(study=c.study)
+    assert list(case.readings.values_list("edition", flat=True)) == [1, 1]
+
+
 def test_free_text_is_screened_for_whoever_judges(c):
     told = "On EXAMPLABAN by the anti-Xa level <script>x</script>"
     case = c.report(description=told)
