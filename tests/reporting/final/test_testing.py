@@ -69,6 +69,8 @@ def test_with_no_boundary_crossed_no_secondary_endpoint_has_a_p_value_anywhere()
     assert {"hr", "hr_lo", "hr_hi"} <= {key.statistic for key, _ in document.results if key.row == "status"}
     first_page = " ".join(str(text) for block in document.sections[0].blocks for text in texts(block))
     assert "No efficacy boundary was crossed" in first_page
+    for section in (one for one in document.sections if one.key in ("survival", "effects")):
+        assert any("does not allow to be tested" in str(text) for block in section.blocks for text in texts(block))
 
 
 def test_a_boundary_crossed_at_the_final_analysis_or_at_an_earlier_look_opens_the_gate():
