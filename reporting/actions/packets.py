@@ -63,7 +63,7 @@ def note_failure(packet: Packet, error: Exception) -> None:
 
 
 def signed_content(packet: Packet) -> dict[str, object]:
-    """Files go by id, whose hashes the journal holds: a closed file's hash must not reach the open chain in any form."""
+    """Files go by id, and the journal holds their hashes: a closed one must not reach the open chain in any form."""
     files = {name: file_id for name, file_id in packet.files.items() if name in selectors.DOWNLOADS}
     return {"kind": packet.kind, "cutoff": packet.cutoff, "cut": packet.cut_id, "files": files}
 

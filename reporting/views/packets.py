@@ -1,4 +1,5 @@
 from datetime import timedelta
+from typing import Any
 
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
@@ -57,7 +58,7 @@ def ask(request: HttpRequest, access: Access) -> HttpResponse:
 @page(permissions.READ_OPEN)
 def packet(request: HttpRequest, access: Access, packet_id: int) -> HttpResponse:
     packet = get_object_or_404(selectors.packets(access), pk=packet_id)
-    context = {"title": str(packet), "packet": packet, "downloads": selectors.downloads(access, packet)}
+    context: dict[str, Any] = {"title": str(packet), "packet": packet, "downloads": selectors.downloads(access, packet)}
     if access.may(permissions.MAKE_PACKETS) and not packet.set_aside:
         context["buttons"] = [
             ("Withdraw" if packet.release else "Set aside", access.study.url("reporting:set_aside", packet.pk))
