@@ -69,7 +69,7 @@ def file_under(case: Case, news: News, *, by: Actor) -> None:
     values = {name: getattr(news, name) for name in facts} | {"criteria": list(news.criteria), "author": by.name}
     steps.create(case.study, "adjudication.report_filed", Report, by=by, case=case, **values)
     if news.care in triggers.HOSPITAL_CARE:
-        link, subject = case.study.url("adjudication:monitor", case.pk), "A new case may be serious"
+        link, subject = case.study.url("adjudication:monitor", case.pk), f"Case {case} may be serious"
         steps.tell(case.study, Role.MEDICAL_MONITOR, subject, link, f"triage:{case.pk}")
     if news.named and news.type and not case.reported_type and case.origin != Origin.COMMITTEE:
         named = {"reported_type": news.type, "working_type": case.working_type or news.type}
@@ -107,7 +107,7 @@ def open_case(news: News, stage: Stage, *, by: Actor, quiet: bool = False, split
 
 def ask_for_records(case: Case) -> None:
     key = f"records:{case.pk}:{case.stage_since}"
-    steps.tell(case.study, Role.COORDINATOR, "A case needs its records", case.get_absolute_url(), key)
+    steps.tell(case.study, Role.COORDINATOR, f"Case {case} needs its records", case.get_absolute_url(), key)
 
 
 def _next_code(study: Study) -> str:

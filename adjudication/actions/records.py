@@ -140,6 +140,6 @@ def complete_dossier(*, case: Case, by: Actor) -> None:
     steps.move(case, Move.COMPLETE, Stage.MONITOR, by=by)
     if case.study.definition.adjudication.monitor_review:
         link, key = case.study.url("adjudication:monitor", case.pk), f"monitor:{case.pk}:{case.stage_since}"
-        steps.tell(case.study, Role.MEDICAL_MONITOR, "A case awaits the medical monitor", link, key)
+        steps.tell(case.study, Role.MEDICAL_MONITOR, f"Case {case} awaits the medical monitor", link, key)
     else:
         readings.refer_or_dismiss(case, by=by)

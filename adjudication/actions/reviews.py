@@ -167,7 +167,7 @@ def ask(reading: Reading, question: str, *, by: User) -> Query:
         journal.update(study, readings.CHANGED, reading, by=by, paused_on=study.today())
         if not reading.rereads_id:
             steps.move(case, Move.ASK, Stage.QUERY, by=by)
-    steps.tell(study, Role.COORDINATOR, "The committee has a query", case.get_absolute_url(), f"query:{query.pk}")
+    steps.tell(study, Role.COORDINATOR, f"Case {case} has a query", case.get_absolute_url(), f"query:{query.pk}")
     return query
 
 

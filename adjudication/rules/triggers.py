@@ -67,4 +67,4 @@ def likely_same(study: StudyDefinition, one: tuple[str, date], other: tuple[str,
 def seriousness_criteria(study: StudyDefinition) -> dict[str, str]:
     from trials.definition.reporting_rules import CRITERIA
 
-    return {code: code.replace("_", " ").capitalize() for code in CRITERIA} | study.safety.criteria
+    return CRITERIA | study.safety.criteria

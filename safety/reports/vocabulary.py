@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+from trials.definition import reporting_rules
+
 
 class Term(NamedTuple):
     label: str
@@ -9,15 +11,16 @@ class Term(NamedTuple):
 
 
 # The code is that of the E.i.3.2 observation. E2B has none for a transmitted infection: it is medically important.
-CRITERIA = {
-    "death": Term("Death", "34"),
-    "life_threatening": Term("Life-threatening", "21"),
-    "hospitalization": Term("Hospitalization, initial or prolonged", "33"),
-    "disability": Term("Persistent or significant disability", "35"),
-    "congenital_anomaly": Term("Congenital anomaly", "12"),
-    "important_medical_event": Term("Important medical event", "26"),
-    "infectious_transmission": Term("Suspected transmission of an infectious agent", "26"),
+_SERIOUSNESS = {
+    "death": "34",
+    "life_threatening": "21",
+    "hospitalization": "33",
+    "disability": "35",
+    "congenital_anomaly": "12",
+    "important_medical_event": "26",
+    "infectious_transmission": "26",
 }
+CRITERIA = {key: Term(label, _SERIOUSNESS[key]) for key, label in reporting_rules.CRITERIA.items()}
 OUTCOMES = {
     "recovered": Term("Recovered", "1"),
     "recovering": Term("Recovering", "2"),

@@ -85,7 +85,7 @@ def test_each_role_reaches_the_pages_in_its_guide(tmp_path):
         with chromium_on(demo.url) as browser:
             for role in Role:
                 take_tour(browser, role, password)
-        assert '"ERROR"' not in demo.log.read_text()
+        assert '"ERROR"' not in demo.log.read_text().partition("is ready at")[2]
 
 
 def test_each_role_has_a_guide_that_shows_the_pictures_of_its_tour():

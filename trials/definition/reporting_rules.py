@@ -14,15 +14,15 @@ Kind = Literal["sae", "pregnancy", "liver_injury"]
 Format = Literal["cioms", "medwatch", "e2b", "letter"]
 Days = Annotated[int, Field(ge=0, le=730)]
 
-CRITERIA = (
-    "death",
-    "life_threatening",
-    "hospitalization",
-    "disability",
-    "congenital_anomaly",
-    "important_medical_event",
-    "infectious_transmission",
-)
+CRITERIA = {
+    "death": "Death",
+    "life_threatening": "Life-threatening",
+    "hospitalization": "Hospitalization, initial or prolonged",
+    "disability": "Persistent or significant disability",
+    "congenital_anomaly": "Congenital anomaly",
+    "important_medical_event": "Important medical event",
+    "infectious_transmission": "Suspected transmission of an infectious agent",
+}
 
 
 class Completion(Block):
