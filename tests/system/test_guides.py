@@ -50,7 +50,7 @@ def follow(page, words):
 
 def begin_review(page):
     page.keyboard.press("F2")
-    page.keyboard.type("y".ljust(page.get_by_text("Unknown", exact=True).count(), "u"))
+    page.keyboard.type("y")
     page.get_by_role("button", name="Cite this page").click()
     page.get_by_text("Draft saved").wait_for()
 

@@ -1,6 +1,7 @@
 """The audit viewer."""
 
 import json
+import re
 from datetime import datetime, time, timedelta
 from functools import lru_cache
 from typing import Any
@@ -26,6 +27,8 @@ from trials.routes import page
 from trials.tables import Column, Table, list_page
 
 SHOWN = 120
+# Hashes, keys and time stamps, which would crowd the words out of a shortened summary.
+FOR_MACHINES = re.compile(r"\S{30}")
 
 
 class JournalFilter(forms.Form):
@@ -84,9 +87,10 @@ def _changes(event: Event) -> list[tuple[str, str, str]]:
 
 
 def _summary(event: Event) -> str:
+    changes = sorted(_changes(event), key=lambda change: bool(FOR_MACHINES.search(change[2])))
     return "; ".join(
         f"{key}: {before or 'empty'} → {after or 'empty'}" if key in event.before else f"{key}: {after}"
-        for key, before, after in _changes(event)
+        for key, before, after in changes
         if after or key in event.before
     )
 
