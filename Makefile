@@ -4,6 +4,9 @@ BIN = $(VENV)/bin
 PORT ?= 8000
 STUDY ?= post-discharge
 
+# The tests start the product hundreds of times, and should not compile it each time.
+unexport PYTHONDONTWRITEBYTECODE
+
 # uv takes seconds where pip takes minutes. pip is the fallback, since it knows this machine's own index settings.
 define install
 	test -x $(BIN)/python || $(PYTHON) -m venv $(VENV)

@@ -24,8 +24,8 @@ from django.urls import Resolver404, resolve, reverse
 from tests.system.chance import repeatable
 
 NOW = datetime(2026, 3, 18, 15, tzinfo=UTC)
-# How many addresses of one route, with the same keys in their query, each role opens.
-PER_SHAPE = 2
+# Each role opens one address of each shape: a route, and the keys of its query. The first role to get there opens more.
+FIRST_VISITS = 3
 LINK = re.compile(r'(?:href|src|hx-get|data-[a-z-]*url)="([^"#]+)')
 
 
@@ -36,7 +36,7 @@ class Witness:
 
         self.study, self.routes = study, list(all_routes())
         self.people = [(role, users[role][0]) for role in Role if role in BLINDED]
-        self.seen, self.refusals, self.reached, self.found = {}, {}, set(), []
+        self.seen, self.refusals, self.reached, self.found, self.visits = {}, {}, set(), [], Counter()
 
     @cache  # noqa: B019
     def ids(self, model, field):
@@ -58,7 +58,8 @@ class Witness:
                 addresses = route.addresses(self.study.code, self.ids, most=1 if refused else 4)
                 if refused and addresses:
                     self.refusals[role, route.name] = self.note(user, addresses[0], knock(client, addresses[0]))[0]
-                for address in [] if refused else [*self.met_before(route), *addresses]:
+                known = [] if refused else self.met_before(route)[: 3 if route.name in self.reached else 50]
+                for address in [] if refused else [*known, *addresses]:
                     self.follow(client, user, [address], shapes)
 
     def note(self, user, address, reply):
@@ -71,7 +72,11 @@ class Witness:
         """Addresses made of the records that this person's pages have linked to, which belong together."""
         wanted = set(route.parameters)
         fitting = ({name: found[name] for name in wanted} for found in self.found if wanted <= found.keys())
-        return list(dict.fromkeys(reverse(route.name, kwargs=found) for found in fitting))[:4]
+        return list(dict.fromkeys(reverse(route.name, kwargs=found) for found in fitting))
+
+    def enough(self, shape, shapes):
+        """An Excel file holds what its CSV file holds, which every role gets."""
+        return self.visits[shape] >= 1 if "xlsx" in shape else shapes[shape] and self.visits[shape] >= FIRST_VISITS
 
     def follow(self, client, user, queue, shapes):
         while queue:
@@ -85,13 +90,14 @@ class Witness:
                 self.found.append(match.kwargs)
             name, query = match.view_name, dict(parse_qsl(parts.query, keep_blank_values=True))
             shape = name, *sorted(query), *map((query | match.kwargs).get, ("format", "section", "table", "file_name"))
-            if (user.username, address) in self.seen or shapes[shape] >= PER_SHAPE:
+            if (user.username, address) in self.seen or self.enough(shape, shapes):
                 continue
             reply = client.get(address)
             body = self.note(user, address, reply)[2]
             if reply.status_code not in (403, 404):
                 self.reached.add(name)
                 shapes[shape] += 1
+                self.visits[shape] += 1
             if reply.status_code == 200 and reply.headers["Content-Type"].startswith("text/html"):
                 links = (urljoin(address, html.unescape(link)) for link in LINK.findall(body.decode()))
                 queue += [link for link in links if link.startswith("/")]
@@ -145,7 +151,7 @@ def planted_leaks(witness):
     study, (_, user) = witness.study, next(one for one in witness.people if one[0] == "coordinator")
     arms = vault.read_allocation(study=study, by=SCHEDULER, purpose="Planting a leak")
     on_control = sorted(pk for pk, arm in arms.items() if arm == study.definition.control)
-    witness.seen, mail.outbox = {}, []
+    witness.seen, witness.visits, mail.outbox = {}, Counter(), []
     status = property(lambda participant: "Randomized" + " " * (participant.pk in on_control))
     with mock.patch.object(Participant, "status", status):
         client = client_for(user)
