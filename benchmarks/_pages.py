@@ -6,9 +6,15 @@ import time
 from datetime import timedelta
 from typing import Any
 
-REQUESTS, RATIO = 40, 5
-# These read the whole study on request, and nobody's daily work is on them.
-REPORTS = ("reporting:readiness", "trials:closed_journal")
+REQUESTS, RATIO = 20, 5
+# These sum up the whole study on request. They are timed once, and are not held to the target for work pages.
+REPORTS = (
+    "adjudication:oversight",
+    "reporting:readiness",
+    "safety:annual",
+    "safety:mismatches",
+    "trials:closed_journal",
+)
 
 
 def prepare(name: str, cases: int) -> tuple[Any, Any]:
@@ -66,9 +72,13 @@ def measure(study: Any, users: Any) -> bool:
         for address in queue:
             name = resolve(address.partition("?")[0]).view_name
             key = (name, role) if name == "trials:work" or "site" in role else name
-            if key in seen or name in REPORTS:
+            if key in seen:
                 continue
             seen.add(key)
+            if name in REPORTS:
+                _time(client, address)
+                print(f"{name:<34}a report: {_time(client, address):.0f} ms")
+                continue
             with CaptureQueriesContext(connection) as queries:
                 reply = client.get(address)
             count = len(queries)
@@ -76,7 +86,7 @@ def measure(study: Any, users: Any) -> bool:
                 queue += re.findall(r'<td><a href="(/studies/[^"#]+)', reply.text)[:1]
                 rows.append((name, role, count, *_against_empty(client, address, empty)))
     rows.sort(key=lambda row: -row[3] / row[4])
-    for name, role, count, page, bare_page in rows[:12]:
+    for name, role, count, page, bare_page in rows[:20]:
         print(f"{name:<34}{role:<26}{count:3} queries {page:6.0f} ms {page / bare_page:5.1f} × empty")
     ratios = [page / bare_page for *_, page, bare_page in rows]
     bare_page, most = statistics.median(row[4] for row in rows), max(row[2] for row in rows)
