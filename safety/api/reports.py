@@ -168,7 +168,10 @@ class Side:
     def sign_report(self, call: Call, safety_case_id: int) -> Submission:
         """Make and sign a report. Its deadline stays open until it has really gone."""
         folder = self.folder(call, safety_case_id)
-        given = call.given(unblinded=self.desk, mail_to=("its recipient",), initial={"mail": False})
+        treatments = folder.open_treatments("cioms")  # The action refuses one for a letter.
+        given = call.given(
+            unblinded=self.desk, mail_to=("its recipient",), treatments=treatments, initial={"mail": False}
+        )
         chosen = _format(folder, given["rule"], given.pop("format"))
         return submissions.sign_report(case=folder.case, form=chosen, signer=call.signer, desk=self.desk, **given)
 
