@@ -2,6 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 PORT ?= 8000
+JOBS ?= 3
 STUDY ?= post-discharge
 
 # The tests start the product hundreds of times, and should not compile it each time.
@@ -22,7 +23,7 @@ demo: $(VENV)/runtime
 	$(BIN)/python manage.py demo --study $(STUDY) --port $(PORT)
 
 test: $(VENV)/development
-	$(BIN)/python -m pytest --numprocesses=auto --maxprocesses=4 --dist=loadfile $(ARGS)
+	$(BIN)/python -m pytest --numprocesses=$(JOBS) --dist=loadfile --no-loadscope-reorder $(ARGS)
 
 lint: $(VENV)/development
 	$(BIN)/ruff check
