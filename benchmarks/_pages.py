@@ -1,5 +1,6 @@
 """Every page in a role's menu, and the first record that each links to, against an empty signed-in page."""
 
+import gc
 import re
 import statistics
 import time
@@ -10,6 +11,7 @@ REQUESTS, RATIO = 20, 5
 # These sum up the whole study on request. They are timed once, and are not held to the target for work pages.
 REPORTS = (
     "adjudication:oversight",
+    "blinding:balance",
     "reporting:readiness",
     "safety:annual",
     "safety:mismatches",
@@ -62,6 +64,8 @@ def measure(study: Any, users: Any) -> bool:
     from tests.support.trial import Trial, client_for
     from trials.actions.people import grant_role
 
+    gc.collect()
+    gc.freeze()  # Or a pause to sweep what the set-up left would be charged to some page.
     settings.ALLOWED_HOSTS.append("testserver")
     # The empty page is the frame and a list with nothing in it, in a study with no records.
     bare, seen, rows = Trial(simulated=True), set(), []

@@ -1,3 +1,4 @@
+from django.db import connection
 from django.urls import reverse
 
 from accounts import events as account_events
@@ -38,3 +39,11 @@ def end_api_tokens(event: Event) -> None:
     """So that reopening an account, or handing its second step to a new phone, brings no old token along."""
     for token in ApiToken.objects.filter(user=int(event.subject_id), made_at__lte=event.at, revoked_at=None):
         revoke_token(token=token, by=SYSTEM, reason=event.name)
+
+
+@subscriber("import.finished", coalesce=True)
+def measure_tables(event: Event) -> None:
+    """Without sizes to go by, SQLite reads a whole study to show one site. PostgreSQL measures by itself."""
+    if connection.vendor == "sqlite":
+        with connection.cursor() as cursor:
+            cursor.execute("ANALYZE")

@@ -260,6 +260,10 @@ class Migration(migrations.Migration):
         ),
         migrations.AddIndex(
             model_name='participant',
+            index=models.Index(fields=['study', 'site', 'randomized'], name='trials_part_study_i_737608_idx'),
+        ),
+        migrations.AddIndex(
+            model_name='participant',
             index=models.Index(fields=['study', 'randomized'], name='trials_part_study_i_ece7da_idx'),
         ),
         migrations.AddConstraint(

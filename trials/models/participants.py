@@ -41,7 +41,7 @@ class Participant(Imported):
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["study", "code"], name="one_participant_per_code")]
-        indexes = [models.Index(fields=["study", "randomized"])]
+        indexes = [models.Index(fields=["study", "site", "randomized"]), models.Index(fields=["study", "randomized"])]
 
     def __str__(self) -> str:
         return self.code

@@ -133,7 +133,8 @@ def _table(request: HttpRequest, title: str, rows: Any, *, link: Any = None, clo
 
 
 def chain(study: str, *, closed: bool = False) -> QuerySet[Entry]:
-    return Entry.objects.filter(study=study, closed=closed).order_by("-sequence")
+    # SQLite can use the index for IN (0), but not for NOT closed.
+    return Entry.objects.filter(study=study, closed__in=[closed]).order_by("-sequence")
 
 
 def note_closed_reading(access: Access) -> None:
