@@ -11,6 +11,8 @@ from tests.support.processes import ROOT, Installation, empty_database
 from tests.support.trial import Trial
 from tests.support.triggers import drop_statements
 
+DATABASE_FIXTURES = {"db", "transactional_db", "django_db_blocker", "installation", "live"}
+
 hypothesis_settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )
@@ -27,6 +29,8 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if "browser" in item.fixturenames:
             item.add_marker(pytest.mark.browser)
+        if DATABASE_FIXTURES & set(item.fixturenames) or any(map(item.get_closest_marker, ("django_db", "slow"))):
+            item.add_marker(pytest.mark.database)
     yield
     # The long files go first, so that no worker is left with one at the end.
     long = {item.path for item in items if item.get_closest_marker("slow") or item.get_closest_marker("browser")}

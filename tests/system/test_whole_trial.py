@@ -24,7 +24,7 @@ from trials.actions.people import grant_role
 from trials.models import Study
 from trials.roles import BLINDED, LIMITED_TO_SITES, UNBLINDED, Role
 
-pytestmark = pytest.mark.slow
+pytestmark = [pytest.mark.slow, pytest.mark.minutes]
 ROUTES = list(all_routes())
 IN_STUDY = [route for route in ROUTES if route.in_study]
 WITH_RECORDS = [route for route in IN_STUDY if route.models]
