@@ -44,6 +44,15 @@ class Route:
         held = {role, IMPLIED.get(role)}
         return any(held & set(one.roles) and not held & set(one.never) for one in self.rule.detail)
 
+    def related_pairs(self):
+        """For a route to a record within another, each such record's id with its parent's."""
+        if len(self.models) != 2 or len(self.parameters) != 3:
+            return []
+        parent, child = self.models.values()
+        links = [field.attname for field in child._meta.fields if field.related_model is parent]
+        rows = child.objects.order_by("pk").values_list(links[0], "pk") if links else ()
+        return [dict(zip(self.models, row, strict=True)) for row in rows]
+
     def addresses(self, code, ids, most=2):
         """`ids(model, field)` gives the rows to try."""
         values = (

@@ -58,7 +58,7 @@ class Witness:
                 addresses = route.addresses(self.study.code, self.ids, most=1 if refused else 4)
                 if refused and addresses:
                     self.refusals[role, route.name] = self.note(user, addresses[0], knock(client, addresses[0]))[0]
-                known = [] if refused else self.met_before(route)[: 3 if route.name in self.reached else 50]
+                known = [] if refused else self.met_before(route)[: 3 if route.name in self.reached else 100]
                 for address in [] if refused else [*known, *addresses]:
                     self.follow(client, user, [address], shapes)
 
@@ -69,10 +69,11 @@ class Witness:
         return seen
 
     def met_before(self, route):
-        """Addresses made of the records that this person's pages have linked to, which belong together."""
+        """Addresses made of records that belong together: as this person's pages linked them, or by a foreign key."""
         wanted = set(route.parameters)
         fitting = ({name: found[name] for name in wanted} for found in self.found if wanted <= found.keys())
-        return list(dict.fromkeys(reverse(route.name, kwargs=found) for found in fitting))
+        related = ({"study": self.study.code} | pair for pair in route.related_pairs())
+        return list(dict.fromkeys(reverse(route.name, kwargs=found) for found in (*fitting, *related)))
 
     def enough(self, shape, shapes):
         """An Excel file holds what its CSV file holds, which every role gets."""
