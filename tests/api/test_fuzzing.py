@@ -31,9 +31,22 @@ def plausible(trial, ids):
     today, members = str(trial.study.today()), [user.pk for user in trial.adjudicators]
     return {
         **dict.fromkeys(("onset", "day", "began", "care_date", "cutoff", "signed", "as_of", "start", "end"), today),
-        **{"participant": "001", "site": "S1", "type": "pe", "rule": "fda_15", "item": "*", "name": "", "version": 0},
-        **{"invited": members, "present": members, "criteria": ["hospitalization"], "suspected": ["dvt"]},
-        **{"edition": 0, "attempts": 1, "page": 1, "packet": int(ids["packet_id"]), "into": int(ids["case_id"]) + 1},
+        "participant": "001",
+        "site": "S1",
+        "type": "pe",
+        "rule": "fda_15",
+        "item": "*",
+        "name": "",
+        "version": 0,
+        "invited": members,
+        "present": members,
+        "criteria": ["hospitalization"],
+        "suspected": ["dvt"],
+        "edition": 0,
+        "attempts": 1,
+        "page": 1,
+        "packet": int(ids["packet_id"]),
+        "into": int(ids["case_id"]) + 1,
     }
 
 
