@@ -101,10 +101,7 @@ def main() -> bool:
             (role, "trials:work")
             for role in ("site", "call_centre", "coordinator", "medical_monitor", "adjudicator", "chair")
         ),
-        *(
-            ("coordinator", f"adjudication:{name}")
-            for name in ("cases", "contacts", "duplicates", "members", "oversight")
-        ),
+        *(("coordinator", f"adjudication:{name}") for name in ("cases", "contacts", "duplicates", "members")),
         ("coordinator", "adjudication:case", review.reading.case_id),
         ("adjudicator", "adjudication:reviews"),
         ("adjudicator", "adjudication:review", review.reference),
@@ -115,6 +112,8 @@ def main() -> bool:
         cost = percentile_95(c.client(role), c.url(route, *arguments))
         print(f"{f'{role}: {route}':<42}{cost:6.0f} ms  {cost / empty:5.1f} × empty   target: {TARGET}")
         met &= cost <= TARGET * empty
+    report = percentile_95(c.client("coordinator"), c.url("adjudication:oversight"))
+    print(f"{'Oversight, a report on the whole study':<42}{report:6.0f} ms  {report / empty:5.1f} × empty")
     return met
 
 

@@ -239,9 +239,6 @@ class Migration(migrations.Migration):
                 ('interrupted', models.BooleanField(null=True)),
                 ('participant', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='visits', to='trials.participant')),
             ],
-            options={
-                'abstract': False,
-            },
         ),
         migrations.CreateModel(
             name='Bar',
@@ -281,5 +278,9 @@ class Migration(migrations.Migration):
         migrations.AddConstraint(
             model_name='studyversion',
             constraint=models.UniqueConstraint(fields=('study', 'number'), name='one_version_per_number'),
+        ),
+        migrations.AddIndex(
+            model_name='visit',
+            index=models.Index(fields=['participant', 'name', 'completed'], name='trials_visi_partici_4e1a7f_idx'),
         ),
     ]

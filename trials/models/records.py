@@ -15,6 +15,9 @@ class Visit(Imported):
     missed_pills = models.PositiveIntegerField(null=True)
     interrupted = models.BooleanField(null=True)
 
+    class Meta:
+        indexes = [models.Index(fields=["participant", "name", "completed"])]
+
 
 class Deviation(Imported):
     participant = models.ForeignKey(Participant, models.PROTECT, related_name="deviations")
