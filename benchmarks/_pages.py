@@ -7,7 +7,7 @@ import time
 from datetime import timedelta
 from typing import Any
 
-REQUESTS, RATIO = 20, 5
+REQUESTS, RATIO = 60, 5
 # These sum up the whole study on request. They are timed once, and are not held to the target for work pages.
 REPORTS = (
     "adjudication:oversight",

@@ -20,7 +20,7 @@ def main() -> None:
         study_file = write_study("post-discharge", data, PARTICIPANTS)
         study = parse_study(study_file.read_bytes())
         run(home, "manage.py", "load", study_file, data)
-        seconds, memory, printed = run(home, "manage.py", "packet", study.code, "--kind", "final", "--out", out)
+        seconds, _, memory, printed = run(home, "manage.py", "packet", study.code, "--kind", "final", "--out", out)
         with (out / "closed-results.csv").open() as stream:
             rows = [row for row in csv.DictReader(stream) if row["table"].startswith("analys")]
     # A report that skipped its models would be quick too.

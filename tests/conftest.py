@@ -11,7 +11,7 @@ from tests.support.processes import ROOT, Installation, empty_database
 from tests.support.trial import Trial
 from tests.support.triggers import drop_statements
 
-DATABASE_FIXTURES = {"db", "transactional_db", "django_db_blocker", "installation", "live"}
+DATABASE_FIXTURES = {"db", "transactional_db", "django_db_setup", "installation", "live"}
 
 hypothesis_settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)

@@ -8,6 +8,8 @@ from tests.support.live import check_accessible, chromium_on, screenshot
 from tests.support.processes import ROOT, Installation, wait_until
 from trials.roles import Role
 
+pytestmark = [pytest.mark.slow, pytest.mark.minutes]
+
 # For each picture: the links to follow from My work, and what must then be on the page.
 TOURS = {
     Role.SITE: {
