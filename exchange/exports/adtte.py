@@ -1,6 +1,7 @@
 """ADTTE, from the same follow-up that the packets count."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from datetime import date
 from itertools import count
@@ -53,11 +54,13 @@ def dataset(export: Export, by: Actor) -> Dataset:
     records = Records(gather(export.study, cutoff=export.cutoff, only=FRAMES))
     study, sites = records.study, records.variable("site")
     arms = _arms(export, by) if export.unblinded else {}
-    rows = []
+    rows, names = [], Counter(endpoint.name for endpoint in study.endpoints.values())
     for code, short in parameter_codes(study.endpoints).items():
         endpoint = study.endpoints[code]
         basis = basis_for(endpoint, export.basis)
-        parameter = {"STUDYID": study.code, "PARAM": f"{endpoint.name} (days)", "PARAMCD": short}
+        # ADaM wants one PARAM for each PARAMCD.
+        name = endpoint.name if names[endpoint.name] == 1 else f"{endpoint.name}, {code}"
+        parameter = {"STUDYID": study.code, "PARAM": f"{name} (days)", "PARAMCD": short}
         parameter |= {"PARCAT1": code, "PARCAT2": basis, "PARCAT3": endpoint.population}
         for who, outcome in _outcomes(records, endpoint, basis):
             subject = records.ids[who]
@@ -87,8 +90,11 @@ def _outcomes(records: Records, endpoint: Endpoint, basis: str) -> Iterator[tupl
     for who in map(int, np.flatnonzero(followed.included)):
         time = int(followed.time[who])
         row = {"AVAL": time, "STARTDT": _day(start[who]), "ADT": _day(end[who]), "CNSR": int(not followed.event[who])}
-        if not followed.event[who]:
+        if not start[who] <= records.cutoff:
+            yield who, row | {"STARTDT": None, "ADT": None, "EVNTDESC": "No first dose by the cutoff"}
+        elif not followed.event[who]:
             at_cutoff = "Data cutoff" if end[who] == records.cutoff else "Last contact"
+            at_cutoff = at_cutoff if records.day("last_contact")[who] >= start[who] else "No contact since the origin"
             yield who, row | {"EVNTDESC": "End of the window" if time == endpoint.days else at_cutoff}
         elif endpoint.terms:
             yield who, row | {"EVNTDESC": first[who][1]}

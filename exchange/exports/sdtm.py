@@ -6,7 +6,7 @@ from dataclasses import replace
 from datetime import date
 from typing import Any
 
-from adjudication.models import Case, Review, Verdict
+from adjudication.models import Case, Origin, Review, Verdict
 from adjudication.rules.panel import DISCONFIRMED, VERDICTS, Opinion
 from adjudication.rules.stages import UNCOUNTED, Stage
 from tabular.datasets import Dataset, Variable, continued
@@ -33,7 +33,11 @@ CE = [
     Variable("CEDTC", "Date/Time of Event Collection"),
     Variable("CESTDTC", "Start Date/Time of Clinical Event"),
 ]
-CE_QUALIFIERS = [Variable("CEADJST", "Adjudication Status"), Variable("CEDESC", "Description of the Event")]
+CE_QUALIFIERS = [
+    Variable("CEADJST", "Adjudication Status"),
+    Variable("CESOURCE", "Source of the First Report"),
+    Variable("CEDESC", "Description of the Event"),
+]
 FACE = [
     *_SUBJECT,
     Variable("FASEQ", "Sequence Number", "integer"),
@@ -41,6 +45,7 @@ FACE = [
     Variable("FATESTCD", "Findings About Test Short Name"),
     Variable("FATEST", "Findings About Test Name"),
     Variable("FAOBJ", "Object of the Observation"),
+    Variable("FACAT", "Category for Findings About"),
     Variable("FASCAT", "Subcategory for Findings About"),
     Variable("FAORRES", "Result or Finding in Original Units"),
     Variable("FASTRESC", "Character Result/Finding in Std Format"),
@@ -85,10 +90,11 @@ def datasets(study: Study) -> list[Dataset]:
 
     cases = study.cases.exclude(stage__in=UNCOUNTED).select_related("participant")
     for case in sorted(cases, key=lambda case: (case.participant.code, case.pk)):
-        event, term = subject("CE", case.participant.code), _type_name(definition, case.reported_type)
-        term, link = term or "Event not yet named", str(event["CESEQ"])
+        event, term = subject("CE", case.participant.code), _term(definition, case)
+        link = str(event["CESEQ"])
         event |= {"CESPID": case.code, "CELNKID": link, "CETERM": term, "CEDESC": case.description}
-        event |= {"CEDTC": _iso(case.received), "CESTDTC": _iso(case.reported_onset), "CEADJST": _status(case)}
+        event |= {"CEDTC": _collected(case), "CESTDTC": _iso(case.reported_onset)}
+        event |= {"CEADJST": _status(case), "CESOURCE": case.origin.upper()}
         events.append(event)
         verdict = verdicts.get(case.pk)
         # Only the reviews behind the verdict: none of an open reading, and none of a blind re-read.
@@ -114,6 +120,17 @@ def _type_name(study: StudyDefinition, code: str) -> str:
     return study.event_types[code].name if code in study.event_types else code
 
 
+def _term(study: StudyDefinition, case: Case) -> str:
+    """An event that the committee found has no reported type, and goes by the name that it was found under."""
+    code = case.working_type if case.origin == Origin.COMMITTEE else ""
+    return _type_name(study, case.reported_type or code) or "Event not yet named"
+
+
+def _collected(case: Case) -> str:
+    """The day of an import is not the day of the report."""
+    return "" if case.origin == Origin.IMPORT else _iso(case.received)
+
+
 def _status(case: Case) -> str:
     if case.stage == Stage.CLOSED:
         return "NOT REFERRED"
@@ -121,13 +138,14 @@ def _status(case: Case) -> str:
 
 
 def _findings(study: StudyDefinition, case: Case, verdict: Verdict | None, reviews: list[Review]) -> Iterator[Row]:
-    reported = Opinion("", case.reported_type, case.reported_onset)
-    yield from _by({"FAEVAL": "INVESTIGATOR", "FADTC": _iso(case.received)}, _opinion(study, reported))
+    if case.origin != Origin.COMMITTEE:
+        reported = Opinion("", case.reported_type, case.reported_onset)
+        yield from _by({"FAEVAL": "INVESTIGATOR", "FADTC": _collected(case)}, _opinion(study, reported))
     if not case.verdict or case.stage == Stage.CLOSED:
         return
     for number, review in enumerate(reviews, 1):
         criteria = [
-            _result("CRITMET", answer.capitalize(), answer[:1].upper()) | {"FASCAT": code}
+            _result("CRITMET", answer.capitalize(), answer[:1].upper()) | {"FACAT": "CRITERIA", "FASCAT": code}
             for code, answer in sorted(review.answers.items())
         ]
         who = {"FAEVAL": "ADJUDICATOR", "FAEVALID": f"ADJUDICATOR {number}", "FADTC": _iso(review.signed)}
@@ -155,7 +173,7 @@ def _opinion(study: StudyDefinition, opinion: Opinion) -> list[Row]:
 
 
 def _result(test: str, words: str, code: str = "") -> Row:
-    return {"FATESTCD": test, "FATEST": TESTS[test], "FAORRES": words, "FASTRESC": code or words}
+    return {"FATESTCD": test, "FATEST": TESTS[test], "FACAT": "ASSESSMENT", "FAORRES": words, "FASTRESC": code or words}
 
 
 def _by(evaluator: Row, results: list[Row]) -> list[Row]:
@@ -169,7 +187,7 @@ def _with_supplement(parent: Dataset, qualifiers: list[Variable]) -> list[Datase
     rows = [
         {"STUDYID": row["STUDYID"], "RDOMAIN": row["DOMAIN"], "USUBJID": row["USUBJID"]}
         | {"IDVAR": sequence, "IDVARVAL": str(row[sequence]), "QNAM": name, "QLABEL": label, "QVAL": row[name]}
-        | {"QORIG": "Assigned" if name == "CEADJST" else "Collected", "QEVAL": row.get("FAEVAL")}
+        | {"QORIG": "Assigned" if name in ("CEADJST", "CESOURCE") else "Collected", "QEVAL": row.get("FAEVAL")}
         for row in whole.rows
         for name, label, _ in moved
         if row.get(name)
