@@ -1,3 +1,7 @@
+from collections.abc import Iterable, Sequence
+from operator import itemgetter
+from typing import Any
+
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
@@ -6,6 +10,14 @@ from adjudication.rules import classes
 from adjudication.rules.panel import CONFIRMED, DISCONFIRMED, INSUFFICIENT
 from trials.access import Access
 from trials.routes import page
+from trials.tables import Column, Table
+
+OUTCOMES = ("Confirmed as reported", "Confirmed as another type", "Disconfirmed", "Insufficient")
+
+
+def _file(request: HttpRequest, title: str, headings: Sequence[str], rows: Iterable[Sequence[Any]]) -> Table:
+    """One of the page's tables for CSV and Excel, unrounded."""
+    return Table(request, title, list(rows), [Column(name, itemgetter(at)) for at, name in enumerate(headings)], "")
 
 
 @page(permissions.OVERSEE)
@@ -20,9 +32,34 @@ def oversight(request: HttpRequest, access: Access) -> HttpResponse:
     for (reported, verdict, final), n in sorted(figures.reclassification(access).items()):
         column = {CONFIRMED: int(final != reported), DISCONFIRMED: 2, INSUFFICIENT: 3}[verdict]
         outcomes.setdefault(classes.type_name(access.study.definition, reported), [0, 0, 0, 0])[column] += n
+    files = {
+        "backlog": _file(request, "Backlog", ["Stage", *figures.AGES], ([one.label, *backlog[one]] for one in backlog)),
+        "turnaround": _file(
+            request,
+            "Turnaround in days",
+            ["From and to", "Number", "First quartile", "Median", "Third quartile", "90th centile"],
+            ([one.label, one.n, one.q1, one.median, one.q3, one.p90] for one in spans),
+        ),
+        "agreement": _file(
+            request,
+            "Agreement",
+            ["Between", "Method", "Number", "Share that agree", "Kappa", "Lower 95% limit", "Upper 95% limit"],
+            (
+                [one.label, one.method, *(getattr(one.result, name) for name in ("n", "observed", "kappa", "lo", "hi"))]
+                for one in (*overall, *by_reviewer)
+            ),
+        ),
+        "outcomes": _file(
+            request, "Verdicts", ["Reported as", *OUTCOMES], ([name, *counts] for name, counts in outcomes.items())
+        ),
+    }
+    for table in files.values():
+        if response := table.download():
+            return response
     waiting = sum(map(sum, backlog.values()))
     context = {
         "title": "Adjudication oversight",
+        "files": files,
         "waiting": waiting,
         "decided": sum(map(sum, outcomes.values())),
         "overdue": figures.overdue_reviews(access),
