@@ -11,7 +11,7 @@ from adjudication.actions import readings, seats, steps
 from adjudication.models import Case, Reading, Review
 from adjudication.rules.stages import Stage
 from adjudication.selectors import dossiers
-from adjudication.selectors.cases import is_withheld
+from adjudication.selectors.cases import hides_reread, is_withheld
 from adjudication.selectors.roster import Roster
 from audit import journal
 from trials.access import authorize
@@ -25,7 +25,7 @@ PER_RUN = 100
 def _open_reading(by: Actor, case: Case) -> Reading:
     steps.begin(by, permissions.ASSIGN, case)
     reading = dossiers.open_reading(case)
-    if not reading or reading.state not in Reading.INDEPENDENT or is_withheld(by, case):
+    if not reading or reading.state not in Reading.INDEPENDENT or is_withheld(by, case) or hides_reread(by, reading):
         raise steps.wrong_stage(case)
     return reading
 

@@ -27,6 +27,13 @@ def is_withheld(by: Actor, case: Case) -> bool:
     return _unsigned(by).filter(reading__case=case).exists()
 
 
+def hides_reread(by: Actor, reading: Reading) -> bool:
+    """The committee is not told of a re-read until it is over."""
+    if not reading.rereads_id or reading.state == Reading.State.DONE or not (user := person(by)):
+        return False
+    return not COMMITTEE.isdisjoint(Access.of(user, reading.case.study).roles)
+
+
 def without_withheld(access: Access, rows: QuerySet[M], via: str = "") -> QuerySet[M]:
     """`via` is the path from the rows to their case, or empty for cases."""
     if Role.ADJUDICATOR not in access.roles:

@@ -94,7 +94,7 @@ def readings_of(access: Access, case: Case) -> list[ReadingView]:
         return []
     views = []
     for reading in case.readings.prefetch_related("reviews__reviewer", "reviews__signature", "queries__asked_by"):
-        if reading.rereads_id and reading.state != Reading.State.DONE and not COMMITTEE.isdisjoint(access.roles):
+        if cases.hides_reread(access.user, reading):
             continue
         seats, shown = list(reading.reviews.all()), cases.sees_opinions(access, reading)
         signed, earlier = (

@@ -14,6 +14,7 @@ from adjudication.forms import committee as forms
 from adjudication.forms.fields import offer
 from adjudication.models import Absence, Case, Conflict, Review
 from adjudication.selectors import dossiers
+from adjudication.selectors.cases import hides_reread
 from adjudication.selectors.roster import Roster
 from adjudication.views.shared import act_page, case_form, find_case, limit
 from trials.access import Access
@@ -24,9 +25,10 @@ from trials.selectors import holders
 from trials.tables import Column, Table, list_page
 
 
-def _choosing(form: forms.AssignForm, case: Case) -> dict[str, Any]:
+def _choosing(form: forms.AssignForm, case: Case, access: Access) -> dict[str, Any]:
     """Offer those who may sit, best first, and return the page's list of those who may not."""
     roster, reading = Roster(case.study, [case]), dossiers.open_reading(case)
+    reading = None if reading and hides_reread(access.user, reading) else reading
     choices = [(0, "Choose for me, by specialty and load")]
     for one in roster.best(reading) if reading else ():
         about = [*sorted(one.specialties), f"{one.load} open", *(["has met this case"] if one.familiar else [])]
@@ -46,14 +48,21 @@ def assign(request: HttpRequest, access: Access, case_id: int) -> HttpResponse:
         lambda form: assignment.assign(case=case, reviewer=form.chosen(), by=access.user),
         title=f"Assign reviewers to {case}",
         submit="Assign",
-        **_choosing(form, case),
+        **_choosing(form, case, access),
     )
+
+
+def find_seat(access: Access, review_id: int) -> tuple[Review, Case]:
+    review = get_object_or_404(Review.objects.select_related("reading"), pk=review_id)
+    case = find_case(access, review.reading.case_id, permissions.ASSIGN)
+    if hides_reread(access.user, review.reading):
+        raise Http404
+    return review, case
 
 
 @page(permissions.ASSIGN)
 def reassign(request: HttpRequest, access: Access, review_id: int) -> HttpResponse:
-    review = get_object_or_404(Review.objects.select_related("reading"), pk=review_id)
-    case, form = find_case(access, review.reading.case_id, permissions.ASSIGN), bind(forms.ReassignForm, request)
+    (review, case), form = find_seat(access, review_id), bind(forms.ReassignForm, request)
     return case_form(
         request,
         case,
@@ -63,7 +72,7 @@ def reassign(request: HttpRequest, access: Access, review_id: int) -> HttpRespon
         ),
         title=f"Replace {review.reviewer} on {case}",
         submit="Reassign",
-        **_choosing(form, case),
+        **_choosing(form, case, access),
     )
 
 
