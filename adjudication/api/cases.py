@@ -19,6 +19,7 @@ from adjudication.selectors import cases as selectors
 from adjudication.selectors import records
 from adjudication.views.shared import find_case, limit
 from audit.encoding import fingerprint
+from trials.access import Access
 from trials.api.calls import Call
 from trials.api.inputs import seen_field
 from trials.api.listing import BY_PARTICIPANT
@@ -30,21 +31,40 @@ from trials.models import Area
 api = Router(Area.ADJUDICATION)
 ONE = "cases/<int:case_id>"
 
+
+class WorklistForm(fields.Form):
+    needs = forms.CaseFilter.base_fields["needs"]
+
+
+def _source(case: Case, access: Access) -> dict[str, Any] | None:
+    return case.source and case.source | {"description": selectors.shown(access, case.source.get("description") or "")}
+
+
 LOOKALIKE = shape("Lookalike", Lookalike, "id earlier_id later_id", participant="later.participant.code")
-SOURCE = shape("SourceChange", Case, source=dict[str, Any] | None, seen=(str, lambda case, _: fingerprint(case.source)))
+STEP = shape("CaseStep", records.Step, "at actor stage reason")
+SOURCE = shape(
+    "SourceChange",
+    Case,
+    source=(dict[str, Any] | None, _source),
+    seen=(str, lambda case, _: fingerprint(case.source)),
+)
 # None is by verdict, which not everyone who lists cases may know.
 FILTERS = {"code": "code", "stage": "stage", "type": "working_type", "moved_since": "stage_since__gte"}
 
 
 @api.get(
-    "cases", can.VIEW_CASES, gives=many(CASE), filters=BY_PARTICIPANT | FILTERS | {"source_changed": "source_changed"}
+    "cases",
+    can.VIEW_CASES,
+    takes=WorklistForm,
+    gives=many(CASE),
+    filters=BY_PARTICIPANT | FILTERS | {"source_changed": "source_changed"},
 )
 def cases(call: Call) -> QuerySet[Case]:
-    """The suspected events.
+    """The suspected events, or with `needs` one of the worklists.
 
     `decision` is null unless you may see verdicts. A case is withheld from whoever has yet to sign a review of it.
     """
-    return selectors.visible_cases(call.access).select_related("participant__site").order_by("pk")
+    return selectors.needing(call.access, call.given()["needs"]).select_related("participant__site").order_by("pk")
 
 
 @api.post("cases", can.REPORT, takes=ReportForm, gives=CASE, creates=True)
@@ -60,6 +80,12 @@ def case(call: Call, case_id: int) -> dict[str, Any]:
     """All of a case that you may see. A reading's opinions are null until its whole panel has signed."""
     case = find_case(call.access, case_id)
     return vars(records.case_file(call.access, case)) | {"case": case, "report_mark": actions.report_mark(case)}
+
+
+@api.get(f"{ONE}/history", can.VIEW_CASES, gives=many(STEP))
+def case_history(call: Call, case_id: int) -> list[records.Step]:
+    """The stages that a case has been through, oldest first."""
+    return records.history(call.access, find_case(call.access, case_id))
 
 
 @api.post(
@@ -81,7 +107,8 @@ def review_as_monitor(call: Call, case_id: int) -> MonitorReview:
 def merge_case(call: Call, case_id: int) -> Case:
     """Merge this case into another of its participant's, named by id. The answer is the case that stays."""
     duplicate, form = find_case(call.access, case_id), call.form()
-    offer(form, "into", cases(call).filter(participant=duplicate.participant).values_list("pk", "code"))
+    others = selectors.visible_cases(call.access).filter(participant=duplicate.participant)
+    offer(form, "into", others.order_by("pk").values_list("pk", "code"))
     given = call.check(form)
     into = find_case(call.access, given["into"])
     actions.merge_cases(duplicate=duplicate, into=into, reason=given["reason"], by=call.user)

@@ -4,6 +4,7 @@ from datetime import date
 from typing import Any
 
 from django import forms as fields
+from django.db.models import QuerySet
 from django.shortcuts import get_object_or_404
 
 from accounts.models import User
@@ -11,10 +12,12 @@ from adjudication import permissions as can
 from adjudication.actions import assignment, reviewers
 from adjudication.forms import committee as forms
 from adjudication.forms.fields import offer
-from adjudication.models import Absence, Review
+from adjudication.models import Absence, Conflict, Review
+from adjudication.selectors.cases import shown
 from adjudication.selectors.roster import Roster
-from adjudication.views.panels import find_member, known_specialties
+from adjudication.views.panels import find_member, find_seat, known_specialties
 from adjudication.views.shared import find_case, limit
+from trials.access import Access
 from trials.api.calls import Call
 from trials.api.routing import Router
 from trials.api.shapes import PERSON, many, shape
@@ -25,6 +28,17 @@ api = Router(Area.ADJUDICATION)
 ONE = "committee/members/<int:user_id>"
 EITHER = (can.ASSIGN, can.DECLARE)
 
+
+def _participant(conflict: Conflict, access: Access) -> str | None:
+    """A recusal is a conflict with a participant whom the reviewer knew only by a review's reference."""
+    return conflict.participant.code if conflict.participant and access.may(can.PREPARE) else None
+
+
+def _reason(conflict: Conflict, access: Access) -> str:
+    return shown(access, conflict.reason) if access.may(can.PREPARE) or conflict.user_id == access.user.pk else ""
+
+
+CONFLICT = shape("Conflict", Conflict, site="site.code", participant=(str | None, _participant), reason=(str, _reason))
 ABSENCE = shape("Absence", Absence, "id first last")
 MEMBER = shape(
     "CommitteeMember",
@@ -45,6 +59,7 @@ AGREEMENT = shape(
     n=(int, "result.n"),
     **{name: (float | None, f"result.{name}") for name in ("observed", "kappa", "lo", "hi")},
 )
+RECLASSIFIED = shape("Reclassified", None, reported_type=str, verdict=str, type=str, n=int)
 OVERSIGHT = shape(
     "Oversight",
     None,
@@ -53,6 +68,7 @@ OVERSIGHT = shape(
     turnaround=many(SPAN),
     agreement=many(AGREEMENT),
     agreement_by_reviewer=many(AGREEMENT),
+    reclassification=many(RECLASSIFIED),
 )
 _REVIEWER = {"reviewer": fields.IntegerField(label="A member's id. Without one, the charter chooses", required=False)}
 
@@ -72,9 +88,7 @@ def assign(call: Call, case_id: int) -> None:
 @api.post("committee/seats/<int:review_id>/reassign", can.ASSIGN, takes=forms.ReassignForm, also=_REVIEWER)
 def reassign(call: Call, review_id: int) -> None:
     """Give a seat, as listed in a case's readings, to another reviewer."""
-    seat = get_object_or_404(Review.objects.select_related("reading"), pk=review_id)
-    find_case(call.access, seat.reading.case_id, can.ASSIGN)
-    assignment.reassign(review=seat, by=call.user, **_choice(call))
+    assignment.reassign(review=find_seat(call.access, review_id)[0], by=call.user, **_choice(call))
 
 
 @api.post("cases/<int:case_id>/to-meeting", can.ASSIGN, takes=ReasonForm)
@@ -122,6 +136,13 @@ def set_specialties(call: Call, user_id: int) -> dict[str, Any]:
     return committee_member(call, user_id)
 
 
+@api.get(f"{ONE}/conflicts", *EITHER, gives=many(CONFLICT))
+def conflicts(call: Call, user_id: int) -> QuerySet[Conflict]:
+    """A member's declared conflicts. Only a coordinator is told the participant, or another member's reason."""
+    rows = Conflict.objects.filter(study=call.study, user=find_member(call.access, user_id))
+    return rows.select_related("site", "participant").order_by("pk")
+
+
 @api.post(
     f"{ONE}/conflicts",
     *EITHER,
@@ -154,7 +175,7 @@ def cancel_absence(call: Call, absence_id: int) -> None:
 
 @api.get("committee/oversight", can.OVERSEE, gives=OVERSIGHT)
 def oversight(call: Call) -> dict[str, Any]:
-    """Backlog by stage and age, turnaround in days, and agreement."""
+    """Backlog by stage and age, turnaround in days, agreement, and verdicts by reported type."""
     from adjudication.selectors import oversight as figures  # It brings in numpy.
 
     backlog, (overall, by_reviewer) = figures.backlog(call.access), figures.agreement(call.access)
@@ -164,4 +185,8 @@ def oversight(call: Call) -> dict[str, Any]:
         "turnaround": figures.turnaround(call.access),
         "agreement": overall,
         "agreement_by_reviewer": by_reviewer,
+        "reclassification": [
+            {"reported_type": reported, "verdict": verdict, "type": final, "n": n}
+            for (reported, verdict, final), n in sorted(figures.reclassification(call.access).items())
+        ],
     }

@@ -68,7 +68,7 @@ def awaiting_meeting(call: Call) -> QuerySet[Reading]:
 @api.get("committee/meetings", can.ATTEND, gives=many(SUMMARY), filters={"since": "at__gte"})
 def committee_meetings(call: Call) -> QuerySet[CommitteeMeeting]:
     """The committee's meetings, latest first. An adjudicator sees those to which they are invited."""
-    return opinions.meetings(call.access).order_by("-at")
+    return opinions.meetings(call.access).order_by("-at", "-pk")
 
 
 @api.post("committee/meetings", can.ASSIGN, takes=MeetingForm, also={"version": None}, gives=MEETING, creates=True)

@@ -15,6 +15,7 @@ TOPICS = {
     "import.finished": "An import changed records",
     "adjudication.escalation_opened": "Unplanned care went to a pharmacist",
     "adjudication.case_opened": "A suspected event was reported",
+    "adjudication.case_imported": "A suspected event was imported",
     "adjudication.case_moved": "A case reached another stage",
     "adjudication.verdict_signed": "A case got its verdict",
     "documents.proposed": "A document is ready to be redacted",

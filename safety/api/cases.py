@@ -128,7 +128,7 @@ def _faults_by_fact() -> Iterator[None]:
     gives=many(SUMMARY),
     filters=BY_PARTICIPANT
     | {name: name for name in ("code", "kind", "assessed", "resolved", "nullified")}
-    | {"term": "term__icontains", "news_since": "last_received__gte"},
+    | {"term": "term__icontains", "news_since": "last_received__gte", "news_until": "last_received__lte"},
 )
 def safety_cases(call: Call) -> QuerySet[SafetyCase]:
     """SAEs, pregnancies and possible liver injuries."""

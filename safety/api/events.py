@@ -98,10 +98,16 @@ def liver_alerts(call: Call) -> QuerySet[LiverAlert]:
     return cases.liver_alerts(call.access).order_by("pk")
 
 
+@api.get("liver-alerts/<int:liver_alert_id>", can.MANAGE_CASES, gives=ALERT)
+def liver_alert(call: Call, liver_alert_id: int) -> LiverAlert:
+    """One liver alert."""
+    return get_object_or_404(liver_alerts(call), pk=liver_alert_id)
+
+
 @api.post("liver-alerts/<int:liver_alert_id>/dismiss", can.MANAGE_CASES, takes=ReasonForm, gives=ALERT)
 def dismiss_liver_alert(call: Call, liver_alert_id: int) -> LiverAlert:
     """Say why this is not a possible drug-induced injury."""
-    alert = get_object_or_404(liver_alerts(call), pk=liver_alert_id)
+    alert = liver_alert(call, liver_alert_id)
     liver.dismiss_alert(alert=alert, by=call.user, **call.given())
     return alert
 

@@ -51,6 +51,8 @@ def test_a_call_becomes_a_case_a_released_dossier_and_a_verdict(trial, api):
     assert pharmacist.get(f"escalations/{escalation['id']}")["assessed_by"] == "Pharmacist 1"
     trial.settle()
     [case] = coordinator.rows("cases", stage="records", type="dvt")
+    assert api(trial, "medical_monitor").rows("cases", needs="triage") == [case]
+    assert coordinator.rows("cases", needs="answer") == []
     case = f"cases/{case['id']}"
     [request] = coordinator.rows("records-requests")
     assert coordinator.post(f"records-requests/{request['id']}", state="sent", attempts=0)["attempts"] == 1
@@ -118,7 +120,12 @@ def test_a_call_becomes_a_case_a_released_dossier_and_a_verdict(trial, api):
     assert opinion in decided["readings"][0]["opinions"]
     at_site = site.get(case)
     assert (at_site["case"]["decision"], at_site["verdicts"], at_site["readings"]) == (None, [], [])
-    assert api(trial, "sponsor").get("committee/oversight")["agreement"][0]["n"] == 1
+    figures = api(trial, "sponsor").get("committee/oversight")
+    assert figures["agreement"][0]["n"] == 1
+    assert figures["reclassification"] == [{"reported_type": "dvt", "verdict": "confirmed", "type": "dvt", "n": 1}]
+    assert coordinator.rows(f"{case}/history")[-1]["stage"] == "Decided"
+    file = trial.client("sponsor").get(trial.url("adjudication:oversight"), {"table": "verdicts", "format": "csv"})
+    assert file.text.splitlines()[1:] == ["Deep vein thrombosis,1,0,0,0"]
 
     assert coordinator.post(f"{document}/reopen", reason="A name was missed")["state"] == "processing"
     coordinator.get(f"{case}/documents/{document_id}", 404)

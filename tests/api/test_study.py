@@ -81,6 +81,8 @@ def test_lists_are_paged_and_filtered_in_a_constant_number_of_queries(trial, api
     caller.get("participants", 404, page=2)
     for query in ({"cite": "S1"}, {"randomized_since": "soon"}, {"missing_from_source": "maybe"}):
         assert caller.get("participants", 400, **query)["fields"].keys() == query.keys()
+    for query in ({"code": ""}, {"code": " "}, {"site": ["S0", "S1"]}, {"page_size": "all"}, {"page": 0}):
+        assert caller.get("participants", 400, **query)["fields"].keys() == query.keys()
 
 
 @pytest.mark.parametrize(

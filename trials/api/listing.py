@@ -1,5 +1,6 @@
 """Paging and filters."""
 
+import re
 from collections.abc import Mapping
 from datetime import date, datetime
 from functools import partial
@@ -9,6 +10,7 @@ from django import forms
 from django_filters import Filter, FilterSet
 from rest_framework.pagination import PageNumberPagination
 
+from trials.api.errors import Invalid
 from trials.api.inputs import LARGEST
 from trials.api.shapes import hint_at
 from trials.forms import DayField, MomentField
@@ -48,6 +50,20 @@ class Pages(PageNumberPagination):
         links = {name: {"type": ["string", "null"], "format": "uri"} for name in ("next", "previous")}
         properties = {"count": {"type": "integer"}, **links, "results": schema}
         return {"type": "object", "required": list(properties), "properties": properties}
+
+
+def check_query(query: Mapping[str, list[str]]) -> None:
+    """Refuse what a filter or the paging would pass over, since the answer would look like the one asked for."""
+    faults = {}
+    for name, values in query.items():
+        if len(values) > 1:
+            faults[name] = ["Give it once."]
+        elif not values[0].strip():
+            faults[name] = ["Give it a value, or leave it out."]
+        elif name in ("page", "page_size") and not re.fullmatch(r"[1-9][0-9]{0,9}", values[0]):
+            faults[name] = ["Send a whole number, from 1 up."]
+    if faults:
+        raise Invalid(faults)
 
 
 def _filter(model: Any, lookup: str) -> Filter:

@@ -22,7 +22,7 @@ from trials.api.authentication import access_by, signer_by
 from trials.api.calls import Call
 from trials.api.errors import Failure, Invalid
 from trials.api.inputs import JsonObjectParser
-from trials.api.listing import Pages
+from trials.api.listing import Pages, check_query
 from trials.api.reference import described
 from trials.api.routing import FILE, Endpoint, routes
 
@@ -51,6 +51,8 @@ def _call(endpoint: Endpoint, request: Request, access: Access) -> Call:
     sent = request.query_params if endpoint.method == "GET" else request.data
     textual = isinstance(sent, QueryDict) and bool(sent)
     body = dict(sent.lists() if textual else sent)
+    if endpoint.method == "GET":
+        check_query(body)
     if endpoint.listed:
         body = {name: value for name, value in body.items() if name not in ("page", "page_size", *endpoint.filters)}
     elif endpoint.method == "POST" and request.query_params:
