@@ -89,7 +89,7 @@ def awaiting_randomization(call: Call) -> QuerySet[Participant]:
 
 @api.get(f"{ONE}/randomization", can.VIEW_RANDOMIZATION, gives=STANDING)
 def randomization_standing(call: Call, participant_id: int) -> dict[str, Any]:
-    """A participant's eligibility, and what stands in the way or else their pack."""
+    """A participant's eligibility and pack. `obstacles` forbid randomizing them, and after that giving the pack."""
     participant = _participant(call, can.VIEW_RANDOMIZATION, participant_id)
     made, packs = Randomization.objects.filter(participant=participant).first(), stock.packs_of(participant)
     criteria = [
@@ -99,8 +99,7 @@ def randomization_standing(call: Call, participant_id: int) -> dict[str, Any]:
             plan_of(call.study).criteria.items(), eligibility.findings(participant), strict=True
         )
     ]
-    obstacles = [] if made else eligibility.obstacles(participant)
-    told = {"seen": participant.state, "criteria": criteria, "obstacles": obstacles}
+    told = {"seen": participant.state, "criteria": criteria, "obstacles": eligibility.present_obstacles(participant)}
     return told | {"randomization": made, "pack": packs[-1] if packs else None}
 
 

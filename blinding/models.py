@@ -31,6 +31,8 @@ class Randomization(AppendOnly):
     participant = models.OneToOneField(Participant, models.PROTECT, primary_key=True, related_name="randomization")
     # The strata as they stood. A later correction of the baseline does not move anyone to another stratum.
     levels = models.JSONField()
+    # The arms that were open. A drop can be dated to the same day or earlier, so the study file cannot say.
+    open_arms = models.JSONField()
     author = models.CharField(max_length=200)
     at = models.DateTimeField()
     # Whether want of stock narrowed the draw.

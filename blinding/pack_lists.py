@@ -60,12 +60,14 @@ def _rows(study: Study, file: str, table: Table) -> list[Listed]:
 
 
 def _giveaways(study: Study, packs: list[Listed]) -> Iterator[str]:
-    ratio = open_ratio(study.definition, study.today())
+    still_open = open_ratio(study.definition, study.today())
     lots: dict[date, Counter[str]] = defaultdict(Counter)
     for pack in packs:
         lots[pack.expires][pack.arm] += 1
     for expires, counts in sorted(lots.items()):
-        per_share = counts.total() / (sum(ratio.values()) or 1)
+        # A dropped arm may be in a list too, since its participants can need replacements.
+        ratio = still_open | {arm: study.definition.arms[arm].ratio for arm in counts}
+        per_share = counts.total() / sum(ratio.values())
         if any(3 * counts[arm] < 2 * share * per_share for arm, share in ratio.items()):
             yield (
                 f"The packs that expire on {expires:%d %b %Y} are far from the allocation ratio, so the date would "

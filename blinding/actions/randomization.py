@@ -1,6 +1,8 @@
 """Eligibility, the draw, and the pack that follows from it."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
+from itertools import groupby
+from operator import attrgetter
 from secrets import SystemRandom
 from typing import Any
 
@@ -81,6 +83,7 @@ def randomize(*, participant: Participant, by: Actor, seen: str = "") -> Randomi
     made = Randomization.objects.create(
         participant=participant,
         levels=levels,
+        open_arms=list(ratio),
         author=by.name,
         at=timezone.now(),
         sealed_forced=sealed.seal_forced(participant, forced),
@@ -148,18 +151,15 @@ def replace_pack(*, pack: Pack, by: Actor, reason: str) -> Pack:
     if done := Pack.objects.filter(replaces=pack).first():
         return done
     refuse_if_locked(study)
-    found = eligibility.treatment_obstacles(participant)
+    found = eligibility.replacement_obstacles(participant)
     found += [] if reason.strip() else ["A replacement needs a reason."]
     if found:
         raise Refused("\n".join(found))
 
-    through = stock.course_end(study, participant.first_dose or participant.randomized)
+    through = stock.course_end(study, participant.first_dose)
     from_depot = pack_rules(study).replace_from == "depot"
     source = stock.at_depot(study, through) if from_depot else stock.on_shelf(participant.site, study, through)
-    offered, arm = _at_random(study, source), sealed.arm_of(study, pack)
-    # Every arm that they could be in must be in stock, or a refusal would tell which one they are in.
-    if not offered.keys() >= {arm, *open_ratio(study.definition, participant.randomized or study.today())}:
-        raise Refused(NO_REPLACEMENT)
+    offered, arm = _from_one_lot(study, source, participant.randomization.open_arms), sealed.arm_of(study, pack)
     pack.refresh_from_db()
     journal.update(study, "pack.taken_out_of_use", pack, by=by, reason=reason, damage=pack.damage or reason)
     more = {"replaces_id": pack.pk}
@@ -172,6 +172,18 @@ def replace_pack(*, pack: Pack, by: Actor, reason: str) -> Pack:
         more["shipment_id"] = shipment.pk
     _assign(offered[arm], participant, by, reason, **more)
     return offered[arm]
+
+
+def _from_one_lot(study: Study, packs: Iterable[Pack], arms: Collection[str]) -> dict[str, Pack]:
+    """A pack of every arm that the participant could be in, all with one expiry date, the earliest that has them.
+
+    Otherwise a refusal would tell the arm, or the date would: only the older lots hold an arm that was dropped.
+    """
+    expiry = attrgetter("expires")
+    for _, lot in groupby(sorted(packs, key=expiry), expiry):
+        if (offered := _at_random(study, lot)).keys() >= set(arms):
+            return offered
+    raise Refused(NO_REPLACEMENT)
 
 
 @transaction.atomic

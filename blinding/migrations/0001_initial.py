@@ -30,6 +30,7 @@ class Migration(migrations.Migration):
             fields=[
                 ('participant', models.OneToOneField(on_delete=django.db.models.deletion.PROTECT, primary_key=True, related_name='randomization', serialize=False, to='trials.participant')),
                 ('levels', models.JSONField()),
+                ('open_arms', models.JSONField()),
                 ('author', models.CharField(max_length=200)),
                 ('at', models.DateTimeField()),
                 ('sealed_forced', models.BinaryField()),

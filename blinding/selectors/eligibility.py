@@ -7,8 +7,8 @@ from typing import Any
 from django.db.models import QuerySet
 
 from blinding import permissions
-from blinding.models import Randomization
-from blinding.selectors import is_allocated, plan_of
+from blinding.models import Pack, Randomization
+from blinding.selectors import fixed_facts, is_allocated, plan_of, stock
 from trials.access import Access
 from trials.definition import StudyDefinition
 from trials.definition.allocation import Criterion
@@ -85,6 +85,18 @@ def treatment_obstacles(participant: Participant) -> list[str]:
     return [reason for reason, applies in reasons.items() if applies]
 
 
+def replacement_obstacles(participant: Participant) -> list[str]:
+    rules, first_dose = plan_of(participant.study).packs, participant.first_dose
+    over = rules and first_dose and (participant.study.today() - first_dose).days >= rules.course
+    return treatment_obstacles(participant) + (["The course of treatment is over."] if over else [])
+
+
+def _pack_obstacles(participant: Participant, pack: Pack) -> list[str]:
+    found = [f"It is out of use: {pack.damage}"] if pack.damage else []
+    found += ["It is past its last day of use."] if pack.expires < participant.study.today() else []
+    return replacement_obstacles(participant) + found
+
+
 def obstacles(participant: Participant) -> list[str]:
     """Every reason why the participant cannot be randomized now, stock aside."""
     study, definition = participant.study, participant.study.definition
@@ -106,6 +118,14 @@ def obstacles(participant: Participant) -> list[str]:
             said = "An exclusion criterion applies" if one.criterion.exclusion else "An inclusion criterion is not met"
             found.append(f"{said}: {one.criterion.text}")
     return found
+
+
+def present_obstacles(participant: Participant) -> list[str]:
+    """What stands in the way of the next step: randomizing, and after that giving the latest pack."""
+    if not fixed_facts(participant):
+        return obstacles(participant)
+    packs = stock.packs_of(participant)
+    return _pack_obstacles(participant, packs[-1]) if packs else []
 
 
 def waiting(access: Access) -> QuerySet[Participant]:

@@ -82,7 +82,8 @@ def randomize(request: HttpRequest, access: Access, participant_id: int) -> Http
         "strata": [eligibility.level_names(definition, *pair) for pair in levels.items() if pair[0] != "site"],
         "findings": findings,
         "has_questions": any(one.criterion.variable is None for one in findings),
-        "obstacles": (eligibility.treatment_obstacles if made else eligibility.obstacles)(participant),
+        "obstacles": eligibility.present_obstacles(participant),
+        "replaceable": not eligibility.replacement_obstacles(participant),
         "may_act": access.may(permissions.RANDOMIZE, participant),
         "form": form,
     }

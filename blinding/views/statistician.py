@@ -9,6 +9,7 @@ from blinding.selectors import balance as closed
 from blinding.selectors import plan_of, randomizes_here
 from blinding.views.stock import need_packs
 from trials.access import Access
+from trials.definition.allocation import open_ratio
 from trials.forms import bind, form_page
 from trials.models import Study
 from trials.routes import page
@@ -44,7 +45,7 @@ def balance(request: HttpRequest, access: Access) -> HttpResponse:
         buttons=[("Raise the random element", study.url("blinding:probability"))] if minimizes else [],
         found=found,
         percent=f"{100 * found.probability:g}" if minimizes else "",
-        ratio=" : ".join(str(arm.ratio) for arm in study.definition.arms.values()),
+        ratio=" : ".join(map(str, open_ratio(study.definition, study.today()).values())),
     )
 
 

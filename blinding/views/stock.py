@@ -87,12 +87,15 @@ def damage(request: HttpRequest, access: Access) -> HttpResponse:
         holder = form.cleaned_data["pack"].participant_id
         return access.study.url("blinding:randomize", holder) if holder else back
 
+    lead = "A pack that is damaged, lost or badly stored is never assigned. This cannot be undone."
+    if access.unblinded:
+        lead += " The site sees which pack it is and what you write, so never pick its packs by their arm."
     return form_page(
         request,
         bind(forms.DamageForm, request, packs=stock.packs_in_reach(access)),
         act,
         title="Report a damaged pack",
-        lead="A pack that is damaged, lost or badly stored is never assigned. This cannot be undone.",
+        lead=lead,
         submit="Take it out of use",
         done="The pack is out of use.",
         cancel=back,

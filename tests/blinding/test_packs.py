@@ -79,6 +79,49 @@ def test_a_replacement_is_of_the_same_arm_and_is_given_once(source):
         replace_pack(pack=second, by=site, reason="Lost again")
 
 
+@pytest.mark.parametrize("arm", ["PBO", "LOW"])
+def test_a_replacement_does_not_tell_who_is_in_a_dropped_arm(arm):
+    trial = Randomizing(packs={"course": 30})
+    arms = trial.keys["arms"] | {"LOW": {"name": "Low"}}
+    trial.amend(arms=arms)
+    trial.make(21, days=100)
+    trial.supply(6)
+    trial.spoil(pack for pack in trial.shelf() if trial.inside(pack) != arm)
+    first, site = trial.randomize().packs.get(), trial.user("site")
+    trial.amend(arms=arms | {"LOW": {"name": "Low", "dropped": trial.study.today()}})
+    trial.make(200, days=400)
+    second = replace_pack(pack=first, by=site, reason="Lost")
+    assert (trial.inside(second), second.expires) == (arm, first.expires)
+    trial.spoil(pack for pack in stock.at_depot(trial.study) if trial.inside(pack) == "LOW")
+    with pytest.raises(Refused, match="No replacement"):
+        replace_pack(pack=Pack.objects.get(pk=second.pk), by=site, reason="Lost again")
+
+
+def test_a_replacement_lasts_for_what_is_left_of_the_course():
+    trial = stocked()
+    participant, today = trial.randomize(), trial.study.today()
+    stock.at_depot(trial.study).update(expires=today + timedelta(25))
+
+    def replace(dosed):
+        trial.study.participants.update(randomized=today - timedelta(40), first_dose=dosed)
+        return replace_pack(pack=participant.packs.first(), by=trial.user("site"), reason="Lost")
+
+    with pytest.raises(Refused, match="No replacement"):
+        replace(None)
+    with pytest.raises(Refused, match="course of treatment is over"):
+        replace(today - timedelta(30))
+    assert replace(today - timedelta(29)).participant == participant
+
+
+def test_a_list_may_hold_dropped_arms_in_their_share():
+    trial = Randomizing(packs={"course": 30})
+    dropped = {code: {"name": code, "dropped": trial.study.today()} for code in ("LOW", "MID")}
+    trial.amend(arms=trial.keys["arms"] | dropped)
+    arms = Random(1).sample(["PBO", "ACT", "LOW", "MID"] * 6, 24)
+    content = "pack,arm,expires\n" + "".join(f"{100 + place},{arm},2090-03-31\n" for place, arm in enumerate(arms))
+    assert supplies.load_packs(study=trial.study, file="list.csv", content=content.encode(), by=OPERATOR) == 24
+
+
 def test_sites_handle_only_their_own_stock():
     trial = stocked()
     site, ours, theirs = (

@@ -26,13 +26,17 @@ def test_a_study_without_packs_randomizes_from_the_page_once(db):
     assert len(trial.arms()) == 1
 
 
-def test_no_pack_is_to_be_given_once_consent_is_withdrawn(db):
+def test_no_pack_is_to_be_given_once_it_expires_or_consent_is_withdrawn(db):
     trial = Randomizing(packs={"course": 30})
     trial.make()
     trial.supply()
     participant, client = trial.randomize(), trial.client("site")
     address = trial.url("blinding:randomize", participant.pk)
     assert "Give this pack" in client.get(address).text
+    participant.packs.update(expires=trial.study.today() - timedelta(1))
+    page = client.get(address).text
+    assert "Do not give this pack. It is past its last day of use." in page
+    assert "Replace a lost or damaged pack" in page
     trial.study.participants.update(withdrawn=trial.study.today())
     assert "Do not give this pack. Consent is withdrawn." in client.get(address).text
     asked = {"pack": participant.packs.get().number, "reason": "Lost"}
