@@ -12,12 +12,18 @@ from trials.tables import Column, Table
 
 @page(permissions.LOCK)
 def readiness(request: HttpRequest, access: Access) -> HttpResponse:
-    from reporting.selectors.readiness import readiness
+    from reporting.selectors.readiness import addresses, readiness
 
     found, types = readiness(access.study), access.study.definition.event_types
-    participant = Column("Participant", "participant")
+
+    def link(participant: str, record: str, route: str = "") -> str | None:
+        """Without a route, the record's page if only one kind of record has this code."""
+        found = pages.get((participant, record), {})
+        return found.get(route) if route or len(found) != 1 else next(iter(found.values()))
+
+    participant = Column("Participant", "participant", link=lambda row: link(row.participant, ""))
     pending = [
-        Column("Case", "case"),
+        Column("Case", "case", link=lambda row: link(row.participant, row.case, "adjudication:case")),
         participant,
         Column(
             "Reported as",
@@ -26,8 +32,11 @@ def readiness(request: HttpRequest, access: Access) -> HttpResponse:
         Column("Onset", "onset"),
         Column("Waiting for", "stage"),
     ]
-    queries = [Column("Case", "record"), participant, Column("Asked by", "asker")]
-    findings = [Column("Finding", "kind"), participant, Column("Record", "record"), Column("Detail", "detail")]
+    routes = {"Committee": "adjudication:case", "Safety": "safety:case"}
+    asked = Column("Case", "record", link=lambda row: link(row.participant, row.record, routes[row.asker]))
+    queries = [asked, participant, Column("Asked by", "asker")]
+    record = Column("Record", "record", link=lambda row: link(row.participant, row.record))
+    findings = [Column("Finding", "kind"), participant, record, Column("Detail", "detail")]
     tables = [
         Table(request, "Pending cases", found.pending, pending, "Every case has its verdict."),
         Table(request, "Open queries", found.queries, queries, "Every query is settled."),
@@ -36,6 +45,7 @@ def readiness(request: HttpRequest, access: Access) -> HttpResponse:
     for table in tables:
         if response := table.download():
             return response
+    pages = addresses(access.study, {row.participant for table in tables for row in table.page})
     lead = "What a cut made now would be unsure of. None of it stops a cut: the packet says what was pending."
     buttons = [("Ask for a packet", access.study.url("reporting:ask"))] if access.may(permissions.MAKE_PACKETS) else []
     context = {"title": "Readiness for a cut", "lead": lead, "tables": tables, "buttons": buttons}

@@ -240,7 +240,12 @@ def test_the_next_packet_recalls_the_recommendation_and_what_changed(trial):
 def test_readiness_lists_what_is_pending_or_contradictory(trial):
     participant = trial.study.participants.get(code="001")
     correct_participant(participant=participant, by=OPERATOR, reason="", last_contact=date(2025, 1, 10))
-    pending, queries, findings = trial.client(STATISTICIAN).get(trial.url("reporting:readiness")).context["tables"]
+    page = trial.client(STATISTICIAN).get(trial.url("reporting:readiness"))
+    pending, queries, findings = page.context["tables"]
+    linked = {code: trial.study.cases.get(code=code).get_absolute_url() for code in ("E001", "E002")}
+    for code, address in (linked | {"001": trial.url("trials:participant", participant.pk)}).items():
+        assert f'<a href="{address}">{code}</a>' in page.text
+        assert trial.client(STATISTICIAN).get(address).status_code == 200
     assert [case.case for case in pending.rows] == ["E002"]
     assert queries.rows == []
     assert [(finding.kind, finding.record) for finding in findings.rows] == [("Event after the last contact", "E001")]
