@@ -37,23 +37,30 @@ def _check_folder(folder: Path) -> None:
 
 
 def write_study(
-    name: str, out: Path | str, participants: int | None = None, seed: int = DEFAULT_SEED, today: date | None = None
+    name: str,
+    out: Path | str,
+    participants: int | None = None,
+    seed: int = DEFAULT_SEED,
+    today: date | None = None,
+    finished: bool = False,
 ) -> Path:
     """Write `study.yaml` and input files for so many randomized participants, all dated before `today`.
 
+    A `finished` trial has reached its target, and follow-up and adjudication are over.
     Returns the path of the study file.
     """
     from demo.simulators.files import write_tables
     from demo.simulators.trial import Trial
 
     source = study_file(name).read_bytes()
-    size = RANDOMIZED[name] if participants is None else participants
+    study = parse_study(source)
+    usual = study.enrolment.target if finished and study.enrolment else RANDOMIZED[name]
+    size = usual if participants is None else participants
     if not 1 <= size <= MAX_PARTICIPANTS:
         raise Refused(f"The number of participants must be from 1 to {MAX_PARTICIPANTS:,}, not {size:,}.")
     if seed < 0:
         raise Refused(f"The seed cannot be negative, as {seed} is.")
-    study = parse_study(source)
-    trial = Trial(study, size, seed)
+    trial = Trial(study, size, seed, finished)
     import_module(f"{__name__}.{name.replace('-', '_')}").simulate(trial)
     folder = Path(out)
     _check_folder(folder)

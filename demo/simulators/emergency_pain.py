@@ -26,7 +26,7 @@ EXPECTED_EVENTS = {
 
 def simulate(trial: Trial) -> None:
     people, random = trial.people, trial.random
-    trial.enrol(days_open=640, sites=6)
+    trial.enrol(days_open=640, follow_up=365, sites=6)
     trial.describe(age=31, age_sd=9)
     people["genotype"] = trial.pick({"SS": 0.66, "SC": 0.22, "SB": 0.12})
     people["weight"] = trial.normal(72, 14, 42, 150)

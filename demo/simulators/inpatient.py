@@ -18,7 +18,7 @@ def _first_day(happens: Array) -> Array:
 
 def simulate(trial: Trial) -> None:
     people, random = trial.people, trial.random
-    trial.enrol(days_open=300, sites=2)
+    trial.enrol(days_open=300, follow_up=28, sites=2)
     trial.describe(age=61)
     people["age_group"] = np.where(people["age"] < 65, "under_65", "from_65")
     people["bmi"] = trial.normal(32, 7, 16, 60, decimals=1)

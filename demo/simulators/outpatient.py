@@ -12,7 +12,7 @@ EVENTS = {"cp_admission": 0.55, "dvt": 0.16, "pe": 0.17, "mi": 0.06, "stroke": 0
 
 def simulate(trial: Trial) -> None:
     people = trial.people
-    country = trial.enrol(days_open=300, sites=50, countries={"US": 0.8, "CA": 0.2})
+    country = trial.enrol(days_open=300, follow_up=75, sites=50, countries={"US": 0.8, "CA": 0.2})
     trial.describe(age=56, age_sd=10, youngest=40)
     people["country"] = country
     people["weight"] = trial.normal(np.where(people["sex"] == "M", 92, 79), 17, 42, 180)

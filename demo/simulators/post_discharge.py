@@ -16,7 +16,7 @@ OTHER_ADMISSIONS = {
 
 def simulate(trial: Trial) -> None:
     people = trial.people
-    trial.enrol(days_open=520, sites=120)
+    trial.enrol(days_open=520, follow_up=90, sites=120)
     trial.describe(age=56)
     people["bmi"] = trial.normal(31, 6.5, 16, 60, decimals=1)
     people["d_dimer"] = trial.skewed(1.6, 0.7, decimals=2)

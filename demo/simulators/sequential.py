@@ -10,7 +10,7 @@ from demo.simulators.trial import Trial
 
 def simulate(trial: Trial) -> None:
     people = trial.people
-    trial.enrol(days_open=330, sites=6)
+    trial.enrol(days_open=330, follow_up=30, sites=6)
     trial.describe(age=62)
     people["risk"] = np.where(trial.chance(people["age"] / 200), "high", "intermediate")
     trial.allocate()

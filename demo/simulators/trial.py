@@ -12,6 +12,8 @@ from trials.definition import StudyDefinition
 
 Array = NDArray[Any]
 YESTERDAY = -1.0
+# Long enough for the slowest verdict.
+CLOSE_OUT_DAYS = 150
 EXCLUSIONS = {
     "Declined": 0.45,
     "Criteria not met": 0.3,
@@ -31,7 +33,8 @@ SIGHTINGS = {
 class Trial:
     """Randomized participants are rows 0 to `size` - 1 of `people`, in order of randomization."""
 
-    def __init__(self, study: StudyDefinition, size: int, seed: int) -> None:
+    def __init__(self, study: StudyDefinition, size: int, seed: int, finished: bool = False) -> None:
+        self.finished = finished
         self.study, self.size, self.random = study, size, np.random.default_rng(seed)
         self.everyone = np.arange(size)
         self.people: dict[str, Array] = {}
@@ -64,13 +67,19 @@ class Trial:
     def blank(self, variable: str, share: float) -> None:
         self.people[variable] = np.where(self.chance(share), np.nan, self.people[variable])
 
-    def enrol(self, *, days_open: int, sites: int, countries: Mapping[str, float] | None = None) -> Array:
+    def enrol(
+        self, *, days_open: int, follow_up: int, sites: int, countries: Mapping[str, float] | None = None
+    ) -> Array:
         """Sites open one after another and differ in pace. Returns the country of each participant."""
+        if self.finished and (plan := self.study.enrolment) and plan.months:
+            days_open = round(30.4 * plan.months)
         count = max(min(sites, self.size // 12), 1)
         opened = np.sort(np.floor(-days_open * (1 - 0.5 * self.random.random(count) ** 2)))
         pace = self.random.gamma(3, size=count) * -opened
         site = self.random.choice(count, self.size, p=pace / pace.sum())
         randomized = np.minimum(np.floor((opened[site] + 3) * self.random.random(self.size)), YESTERDAY)
+        if self.finished:
+            opened, randomized = (days - follow_up - CLOSE_OUT_DAYS for days in (opened, randomized))
         order = np.argsort(randomized, kind="stable")
         codes = np.array([f"S{number:03}" for number in range(1, count + 1)], dtype=object)
         country = self.pick(countries or {"US": 1}, count)

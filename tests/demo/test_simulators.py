@@ -44,6 +44,16 @@ def test_a_study_is_consistent_and_in_the_past(name, tmp_path):
         assert (gone["last_contact"] == gone[column]).all()
 
 
+@pytest.mark.parametrize("name", ["inpatient", "emergency-pain"])
+def test_a_finished_trial_has_its_target_and_nothing_open(name, tmp_path):
+    call_command("simulate", name, out=tmp_path, finished=True)
+    files = read(tmp_path)
+    people = files["participants"].query("randomized != ''")
+    assert len(people) == {"inpatient": 160, "emergency-pain": 460}[name]
+    assert (people[["completed", "discontinued", "died"]] != "").any(axis=1).all()
+    assert (files["events"]["verdict"] != "").all()
+
+
 def test_the_seed_settles_every_byte(tmp_path):
     for folder, seed in (("a", 1), ("b", 1), ("c", 2)):
         call_command("simulate", "inpatient", out=tmp_path / folder, participants=20, seed=seed)

@@ -16,7 +16,8 @@ class Command(OperatorCommand):
         parser.add_argument("--out", metavar="DIR", type=Path, required=True)
         parser.add_argument("--participants", metavar="N", type=int, help="how many are randomized")
         parser.add_argument("--seed", metavar="N", type=int, default=DEFAULT_SEED)
+        parser.add_argument("--finished", action="store_true", help="a trial that is over, for a final report")
 
     def run(self, **options: Any) -> None:
-        path = write_study(options["name"], options["out"], options["participants"], options["seed"])
+        path = write_study(**{key: options[key] for key in ("name", "out", "participants", "seed", "finished")})
         self.say(f"Wrote simulated data. Load them with: trialwarden load {path} {path.parent}")
