@@ -21,6 +21,7 @@ AUDIENCE = {
     "Do not share it with the sponsor, the investigators or anyone who works with participants.",
     False: "All arms together. For the sponsor, the investigators and the monitoring board.",
 }
+AFTER_THE_LOCK = "Results by arm. It unblinds whoever reads it, so share it only once the trial's blind is lifted."
 
 
 def render_pdf(document: Document) -> bytes:
@@ -96,7 +97,9 @@ def _cover(pen: Pen, document: Document, width: float, starts: dict[str, int]) -
     y = pen.lines(0, y + 2, lettering.shorten(document.title, width, size, STRONG, 7), size, STRONG, INK)
     side = "Closed" if document.closed else "Open"
     y = pen.lines(0, y + 12, [f"{side} {document.name.lower()}"], 17, TEXT, colour)
-    y = pen.lines(0, y + 3, lettering.wrap(AUDIENCE[document.closed], width * 0.85, 9.3), 9.3, colour=MUTED) + 14
+    locked = document.kind == "final" and not document.draft
+    audience = AFTER_THE_LOCK if locked and document.closed else AUDIENCE[document.closed]
+    y = pen.lines(0, y + 3, lettering.wrap(audience, width * 0.85, 9.3), 9.3, colour=MUTED) + 14
     frozen = document.frozen_at
     facts = {
         "Data cutoff": formats.day(document.cutoff),
@@ -107,6 +110,8 @@ def _cover(pen: Pen, document: Document, width: float, starts: dict[str, int]) -
         facts["Simulated"] = "These data are made up. They describe no real participant or treatment."
     if document.draft:
         facts["Draft"] = "The database was not locked when this cut was frozen."
+    if locked:
+        facts["Locked"] = "The database was under a signed lock when this cut was frozen."
     for label, fact in facts.items():
         pen.text(0, y, label, 9.3, STRONG)
         y = pen.lines(72, y, [fact], 9.3) + 2

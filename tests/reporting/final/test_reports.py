@@ -10,9 +10,11 @@ import pytest
 
 from demo.simulators import NAMES
 from reporting.cut import ClosedPart
+from reporting.edition import Edition
 from reporting.packet.build import build_document
 from reporting.packet.document import Figure, Table, texts
 from reporting.packet.files import build_packet
+from reporting.packet.sections import summary
 from tests.reporting.final.cuts import Report, cut_of, reference_cut, study_with
 from tests.reporting.monitoring.cuts import simulated_cut
 
@@ -76,6 +78,46 @@ def test_shuffling_the_arms_changes_only_the_closed_report(tmp_path):
     figure = next(block for block in primary.blocks if isinstance(block, Figure) and "subgroup" in block.title)
     assert numbered(first.closed)[Table, str(figure.caption).rpartition("See Table ")[2][:-1]] == figure.title
     assert first.closed.sections[0].blocks[1].topic == "Primary analysis"
+
+
+@pytest.mark.parametrize(
+    ("outcome", "dummy", "drug"),
+    [
+        # 1 of 2 against 3 of 3: Newcombe's limits from the Wilson intervals 9.45% to 90.55% and 43.85% to 100%.
+        (
+            {"measurement": "Y", "at_least": 5},
+            ["2", "1", "1 (50.0%)", ""],
+            ["3", "0", "3 (100.0%)", "50.0 (−19.3 to 90.5)"],
+        ),
+        (
+            {"measurement": "Y", "death_by": 30, "better": "higher"},
+            ["3", "0", "1 (33.3%)", "6 (4 to 8)"],
+            ["3", "0", "0", "7 (5 to 9)"],
+        ),
+        (
+            {"ranks": [{"name": "Well"}, {"name": "Ill", "events": ["event"]}, {"name": "Dead", "events": ["death"]}]},
+            ["3", "0", "2 (66.7%)", "2 (1 to 3)"],
+            ["3", "0", "0", "1 (1 to 1)"],
+        ),
+        (
+            {"measurement": "Y", "take": "all"},
+            ["2", "1", "2 (1 to 3)", "6 (4 to 8)"],
+            ["3", "0", "2 (2 to 2)", "7 (5 to 9)"],
+        ),
+    ],
+)
+def test_a_primary_outcome_of_any_kind_has_its_table_on_the_first_page(outcome, dummy, drug):
+    study = study_with({"outcomes": {"MAIN": {"name": "Main", "role": "primary", **outcome}}})
+    series = {0: (1, 4), 1: (3, 8), 3: (2, 5), 4: (2, 7), 5: (2, 9)}
+    readings = [(who, "Y", when, value) for who, values in series.items() for when, value in enumerate(values)]
+    cut = cut_of(study, [{"arm": arm} for arm in "AAABBB"], [(1, "event", 2), (2, "death", 3)], readings)
+    closed, pooled = (
+        next(block for block in summary.blocks(Edition(one), []) if isinstance(block, Table))
+        for one in (cut, cut.without_arms())
+    )
+    assert closed.title == pooled.title == "Primary endpoint: Main"
+    assert [list(map(str, row.cells)) for row in closed.rows] == [["Dummy", *dummy], ["Drug", *drug]]
+    assert [row.cells[0] for row in pooled.rows] == ["All"]
 
 
 def test_a_draft_until_the_database_is_locked():

@@ -77,4 +77,5 @@ def test_a_continuous_primary_endpoint_is_the_first_table_by_arm_and_only_pooled
 def test_a_hierarchical_endpoint_leads_the_first_page(tmp_path):
     page = build_document(simulated_cut("inpatient", tmp_path, 40, kind="monthly")).sections[0].blocks
     assert "The win proportion is" in str(next(block for block in page if isinstance(block, Statement)).text)
-    assert not any(block.title.startswith("Primary") for block in page if isinstance(block, Table))
+    titles = [block.title for block in page if isinstance(block, Table) and block.title]
+    assert titles == ["Primary endpoint: D-dimer to day 8 (mg/L)", "Main harm"]

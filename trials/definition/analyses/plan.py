@@ -196,10 +196,8 @@ class AnalysisPlan(Block):
 
     @property
     def measured_primaries(self) -> list[str]:
-        """The primary outcomes that are one number for each participant."""
-        return [
-            code for code, one in self.outcomes.items() if one.role == "primary" and one.kind in ("number", "count")
-        ]
+        """The primary outcomes that are not endpoints."""
+        return [code for code, one in self.outcomes.items() if one.role == "primary"]
 
     def kind_of(self, code: str) -> Kind:
         return self.outcomes[code].kind if code in self.outcomes else "endpoint"
