@@ -17,6 +17,7 @@ from audit.encoding import canonical
 from blinding import vault
 from blinding.selectors.balance import pack_arms
 from exchange.exports.archive import catalogue
+from exchange.exports.archive.meanings import EVERYWHERE, MEANINGS
 from reporting.selectors.packets import unsealed_draft
 from trials.models import Study
 from trials.spreadsheets import FORMULA
@@ -151,7 +152,8 @@ def _described(field: "Field[Any, Any]") -> tuple[str, ...]:
     while stored.is_relation:
         stored = stored.target_field
     kind = next((words for part, words in _TYPES.items() if part in stored.get_internal_type()), "text")
-    meaning = ". ".join(filter(None, [str(field.verbose_name).capitalize(), str(field.help_text)]))
+    named = ". ".join(filter(None, [str(field.verbose_name).capitalize(), str(field.help_text)]))
+    meaning = MEANINGS.get(f"{field.model._meta.label}.{field.name}") or EVERYWHERE.get(field.name, named)
     target = field.related_model._meta.label if field.related_model else ""  # type: ignore[union-attr]
     values = "; ".join(f"{code} = {label}" for code, label in field.flatchoices)
     return field.attname, kind, meaning, file_of(target) if target in catalogue.TABLES else "", values

@@ -10,6 +10,7 @@ from audit.models import Entry
 from blinding import vault
 from documents.models import Document
 from exchange.exports.archive import catalogue
+from exchange.exports.archive.meanings import MEANINGS
 from exchange.exports.archive.tables import open_sealed
 from tests.documents.support import released, released_file
 from tests.exchange.exports.support import exported, rows_of, unzipped
@@ -28,6 +29,7 @@ def test_every_sealed_or_secret_column_is_opened_or_omitted(trial):
     secret = re.compile(r"\.(digest|\w*(token|secret|password)\w*)$")
     guarded = {name for name, field in fields.items() if isinstance(field, BinaryField) or secret.search(name)}
     assert guarded <= catalogue.OMITTED.keys() ^ catalogue.OPENED.keys() <= fields.keys()
+    assert MEANINGS.keys() <= fields.keys()
     assert open_sealed(trial.study, OPERATOR).keys() == catalogue.OPENED.keys()
 
 
@@ -54,6 +56,7 @@ def test_the_archive_stands_alone_and_reads_back(trial):
         if name.startswith("tables/")
         for column in content.decode("utf-8-sig").splitlines()[0].split(",")
     }
+    assert {one["meaning"] for one in rows_of(files["dictionary.csv"])} >= set(MEANINGS.values())
     assert [
         files[f"study-file/version-{one.number}.yaml"].decode() == one.source for one in trial.study.versions.all()
     ] == [True] * 2
