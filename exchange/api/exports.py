@@ -1,5 +1,6 @@
 from uuid import UUID
 
+from django import forms
 from django.db.models import QuerySet
 from django.http import StreamingHttpResponse
 from django.shortcuts import get_object_or_404
@@ -7,10 +8,11 @@ from django.shortcuts import get_object_or_404
 from exchange import permissions as can
 from exchange.exports import actions
 from exchange.exports.models import Export
-from exchange.exports.views import ExportForm, zip_of
+from exchange.exports.views import zip_of
 from trials.api.calls import Call
 from trials.api.routing import FILE, Router
 from trials.api.shapes import many, shape
+from trials.forms import DayField
 from trials.models import Area
 
 api = Router(Area.EXPORTS)
@@ -24,6 +26,17 @@ EXPORT = shape(
 )
 
 
+class ExportForm(forms.Form):
+    """The page's form has no name for the default basis, and drops what a role may not ask for."""
+
+    kind = forms.ChoiceField(choices=Export.Kind.choices)
+    unblinded = forms.BooleanField(label="With arms, for `adtte` or `archive`", required=False)
+    basis = forms.ChoiceField(
+        label="For `adtte`: `adjudicated` unless given", choices=Export.Basis.choices, required=False
+    )
+    cutoff = DayField(label="For `adtte`: today unless given", required=False)
+
+
 @api.get("exports", can.EXPORT, gives=many(EXPORT), filters={"kind": "kind"})
 def exports(call: Call) -> QuerySet[Export]:
     """Your own exports, newest first."""
@@ -34,9 +47,9 @@ def exports(call: Call) -> QuerySet[Export]:
 def ask_for_export(call: Call) -> Export:
     """Ask for SDTM CE and FACE, ADaM ADTTE, or the study's archive.
 
-    A worker makes it: ask for it again until its state is `ready`. Only the statistician may send `unblinded`.
+    A worker makes it: ask for it again until its state is `ready`. Only the statistician may ask for arms.
     """
-    return actions.ask_for_export(study=call.study, by=call.user, **call.given(access=call.access))
+    return actions.ask_for_export(study=call.study, by=call.user, **call.given())
 
 
 @api.get(ONE, can.EXPORT, gives=EXPORT)

@@ -121,8 +121,9 @@ def test_a_pull_from_redcap_needs_an_address(trial, api):
 def test_an_export_holds_arms_only_for_the_statistician(trial, api):
     trial.participant()
     coordinator, statistician = api(trial, "coordinator"), api(trial, "unblinded_statistician")
-    coordinator.post("exports", 400, kind="adtte", unblinded=True)
-    blinded = f"exports/{coordinator.post('exports', kind='adtte')['id']}"
+    coordinator.post("exports", 403, kind="adtte", unblinded=True)
+    coordinator.post("exports", 403, kind="archive")
+    blinded = f"exports/{coordinator.post('exports', kind='adtte', basis='adjudicated', unblinded=False)['id']}"
     closed = f"exports/{statistician.post('exports', kind='adtte', unblinded=True)['id']}"
     coordinator.get(f"{blinded}/file", 409)
     deliver_pending()

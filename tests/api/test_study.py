@@ -63,6 +63,7 @@ def test_another_sites_or_studys_rows_do_not_exist(trial, api):
     site = api(trial, "site")
     assert [row["participant_id"] for row in site.rows("measurements")] == [own.pk]
     assert site.rows("measurements", since=(timezone.now() + timedelta(hours=1)).isoformat()) == []
+    assert "%2B" in site.get("measurements", 400, since="2025-03-04T14:30:00 01:00")["message"]
     for participant_id in (other.pk, foreign.pk, 10**30):
         assert site.get(f"participants/{participant_id}", 404)["error"] == "not_found"
         site.post(f"participants/{participant_id}/correct", 404, reason="x")
@@ -81,6 +82,7 @@ def test_lists_are_paged_and_filtered_in_a_constant_number_of_queries(trial, api
     caller.get("participants", 404, page=2)
     for query in ({"cite": "S1"}, {"randomized_since": "soon"}, {"missing_from_source": "maybe"}):
         assert caller.get("participants", 400, **query)["fields"].keys() == query.keys()
+    caller.get("participants", 400, randomized_since="03/04/2025")
     for query in ({"code": ""}, {"code": " "}, {"site": ["S0", "S1"]}, {"page_size": "all"}, {"page": 0}):
         assert caller.get("participants", 400, **query)["fields"].keys() == query.keys()
 

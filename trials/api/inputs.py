@@ -17,6 +17,7 @@ from trials.api.errors import Failure, Invalid
 
 Fields = Mapping[str, forms.Field]
 LARGEST = 2**31 - 1
+NOT_A_TIME = "Write the time in ISO 8601, as 2025-03-04T14:30:00Z. In an address, a + must be sent as %2B."
 _YES_AND_NO = (("yes", "no"), ("True", "False"), ("true", "false"))
 _WANTED = {
     "boolean": "true or false",
@@ -138,6 +139,8 @@ def fill(form: forms.BaseForm, body: Mapping[str, Any], *, textual: bool = False
     files: MultiValueDict[str, Any] = MultiValueDict()
     for name, field in form.fields.items():
         kind = kind_of(field)
+        if isinstance(field, forms.DateTimeField):
+            field.error_messages["invalid"] = NOT_A_TIME
         if name not in body:
             initial = form.get_initial_for_field(field, name)
             data[name] = _as_posted(field, initial if isinstance(initial, date) else field.prepare_value(initial))

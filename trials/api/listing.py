@@ -11,7 +11,7 @@ from django_filters import Filter, FilterSet
 from rest_framework.pagination import PageNumberPagination
 
 from trials.api.errors import Invalid
-from trials.api.inputs import LARGEST
+from trials.api.inputs import LARGEST, NOT_A_TIME
 from trials.api.shapes import hint_at
 from trials.forms import DayField, MomentField
 
@@ -32,7 +32,7 @@ _FIELDS: dict[Any, Any] = {
         forms.TypedChoiceField, choices={"true": "", "false": ""}, coerce=lambda word: word == "true", empty_value=None
     ),
     date: partial(DayField, future=True),
-    datetime: partial(MomentField, future=True),
+    datetime: partial(MomentField, future=True, error_messages={"invalid": NOT_A_TIME}),
     int: partial(forms.IntegerField, min_value=0, max_value=LARGEST),
     str: forms.CharField,
 }
