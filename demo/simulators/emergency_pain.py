@@ -33,7 +33,7 @@ def simulate(trial: Trial) -> None:
     trial.allocate()
 
     start = people["randomized"]
-    visit = start + onset_days(trial, 0.62, 1, 300, early=2)
+    visit = start + onset_days(trial, 0.52 if trial.finished else 0.62, 1, 300, early=2)
     never = np.full(trial.size, np.nan)
     trial.follow(first_dose=visit, course=1, ends=np.fmin(visit + 7, start + 365), dies=never, leaves=0.02)
     visit = people["first_dose"]
@@ -55,8 +55,11 @@ def simulate(trial: Trial) -> None:
 
     # Doses are drawn alike in both arms, because blinded staff can see measurements.
     dose = trial.normal(0.11 * people["weight"], 2, 2, 20)
+    stronger = np.where((step > 0) & (pain > 70), 1.25, 1)
     given = (step == 0) | ((step <= 6) & (step % 2 == 0) & (pain > 45))
-    routine.measure(trial, "DOSE", who[given], taken[given] + 5 / 1440, dose[who[given]], label[given])
+    routine.measure(
+        trial, "DOSE", who[given], taken[given] + 5 / 1440, (dose[who] * stronger).round()[given], label[given]
+    )
     routine.measure(trial, "DOSE_AGREED", trial.everyone, arrives + 5 / 1440, trial.chance(0.85))
     stay = (half_hours / 2 + random.gamma(2, 0.4, trial.size)).round(1)
     routine.measure(trial, "LOS", trial.everyone, arrives + half_hours / 48, stay)

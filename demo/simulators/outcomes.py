@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 from numpy.typing import ArrayLike
 
-from demo.simulators.trial import Array, Trial
+from demo.simulators.trial import YESTERDAY, Array, Trial
 
 # For each event type: what is reported, and the adverse-event term and body system if it leads to an admission.
 KNOWN = {
@@ -93,7 +93,9 @@ def serious(trial: Trial, term: str, body_system: str, day: Array, *, harm: bool
         report(trial, "admission", day, plain_fact=True)
     threatening = trial.chance(0.12, len(who))
     resolves = day[who] + trial.days(3, 14, len(who))
-    over = (resolves <= trial.until[who]) & (not fatal)
+    # A serious event is followed until it resolves, even past the study's end. Nobody recovers just before dying.
+    heard_until = np.where(np.isnan(trial.people["completed"]), trial.until, YESTERDAY)[who]
+    over = (resolves <= heard_until) & ~(trial.people["died"][who] < resolves + 21) & (not fatal)
     trial.add(
         "adverse_events",
         who,

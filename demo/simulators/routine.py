@@ -81,6 +81,7 @@ def adverse_event(
     related: float = 0.25,
     severe: float = 0.04,
     lasts: int = 10,
+    stops_drug: ArrayLike = False,
 ) -> None:
     who = trial.observed(day)
     ends = day[who] + trial.days(0, lasts, len(who))
@@ -96,7 +97,7 @@ def adverse_event(
         serious=False,
         criteria="",
         related=trial.chance(related, len(who)),
-        action=np.where(day[who] == trial.people["drug_stopped"][who], "withdrawn", "none"),
+        action=np.where(np.broadcast_to(stops_drug, trial.size)[who], "withdrawn", "none"),
         outcome=np.where(over, "recovered", "not_recovered"),
     )
 
@@ -108,7 +109,8 @@ def common_events(trial: Trial, days: int, relative: Mapping[str, ArrayLike], *,
     )
     for term, (body_system, risk) in COMMON_EVENTS.items():
         day = trial.people["first_dose"] + onset_days(trial, scale * risk * np.asarray(relative.get(term, 1)), 0, days)
-        adverse_event(trial, term, body_system, np.where(stopped_by == term, trial.people["drug_stopped"], day))
+        stops = stopped_by == term
+        adverse_event(trial, term, body_system, np.where(stops, trial.people["drug_stopped"], day), stops_drug=stops)
 
 
 def deviations(trial: Trial, days: int) -> None:
@@ -135,13 +137,21 @@ def measure(trial: Trial, code: str, who: Array, taken: Array, value: Array, vis
     )
 
 
-def laboratory(trial: Trial, made: Mapping[str, Array], visits: Iterable[str], *, share: float = 1) -> None:
-    """The study's laboratory tests at baseline and these visits, in a `share` of participants."""
+def laboratory(
+    trial: Trial, made: Mapping[str, Array], visits: Iterable[str], *, share: float = 1, hepatitis: Array | None = None
+) -> None:
+    """The study's laboratory tests at baseline and these visits, in a `share` of participants.
+
+    `hepatitis` is the day on which a participant's ALT jumps. It then settles over some weeks.
+    """
     who = np.flatnonzero(trial.chance(share))
     schedule = {"Baseline": trial.people["randomized"]} | {visit: made[visit] for visit in visits}
     for code, (median, between, within, decimals) in LABORATORY.items():
         if code in trial.study.measurements:
             usual = trial.random.lognormal(np.log(median), between, len(who))
             for visit, day in schedule.items():
-                value = (usual * trial.random.lognormal(0, within, len(who))).round(decimals)
-                measure(trial, code, who, day[who], value, visit)
+                value = usual * trial.random.lognormal(0, within, len(who))
+                if code == "ALT" and hepatitis is not None:
+                    since = (day - hepatitis)[who]
+                    value *= 1 + np.where(since >= 0, 11 * 0.5 ** (since / 8), 0)
+                measure(trial, code, who, day[who], value.round(decimals), visit)

@@ -29,9 +29,10 @@ def safety_cases(trial: Trial) -> None:
             "sponsor_related": related & (harm | trial.chance(0.6, count)),
             "expected": harm,
             "dsmb_severe": harm,
+            "action": events["action"].to_numpy(),
             "outcome": np.where(outcome == "fatal", "fatal", "not_recovered"),
             "narrative": [
-                f"Simulated case. {name} began {day:.0f} days after randomization."
+                f"Simulated case. {name} began on study day {day:.0f}."
                 for name, day in zip(term, onset - trial.people["randomized"][who], strict=True)
             ],
         }

@@ -28,7 +28,7 @@ def simulate(trial: Trial) -> None:
     toxic = start + onset_days(trial, trial.by_arm(SOC=0.05, AV=0.22), 1, 10)
     routine.adverse_event(trial, "Transaminases increased", "Investigations", toxic, related=0.9, severe=0.7)
 
-    routine.laboratory(trial, routine.contacts(trial, days), ["D7", "D15", "D30"])
+    routine.laboratory(trial, routine.contacts(trial, days), ["D7", "D15", "D30"], hepatitis=toxic)
     routine.common_events(trial, 15, {"Nausea": trial.by_arm(SOC=1, AV=2.5)}, scale=2.5)
     routine.deviations(trial, 30)
     routine.background(trial)

@@ -31,8 +31,8 @@ subgroups:
   age: {name: Age, variable: age, cuts: [60]}
   sex: {name: Sex, variable: sex}
   race: {name: Race, variable: race}
-  d_dimer: {name: D-dimer, variable: d_dimer, cuts: [1]}
-  crp: {name: C-reactive protein, variable: crp, cuts: [10]}
+  d_dimer: {name: D-dimer (× upper limit), variable: d_dimer, cuts: [1]}
+  crp: {name: C-reactive protein (mg/L), variable: crp, cuts: [10]}
 contacts:
   W1: {name: Week 1, day: 7, window: 3}
   W2: {name: Week 2, day: 14, window: 3}

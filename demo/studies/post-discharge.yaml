@@ -29,8 +29,8 @@ strata: [antiplatelet, severity]
 subgroups:
   antiplatelet: {name: Antiplatelet use, variable: antiplatelet}
   severity: {name: Severity in hospital, variable: severity}
-  bmi: {name: Body mass index, variable: bmi, cuts: [30]}
-  d_dimer: {name: D-dimer, variable: d_dimer, cuts: [2]}
+  bmi: {name: Body mass index (kg/m²), variable: bmi, cuts: [30]}
+  d_dimer: {name: D-dimer (× upper limit), variable: d_dimer, cuts: [2]}
   icu: {name: Intensive care, variable: icu}
   age: {name: Age, variable: age, cuts: [40, 65]}
   sex: {name: Sex, variable: sex}
