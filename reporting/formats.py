@@ -1,6 +1,7 @@
 """How numbers and dates are printed. A number format is any function from a float to text."""
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Iterable
 from datetime import date
 from decimal import ROUND_HALF_UP, Context, Decimal
 from functools import cache
@@ -50,6 +51,15 @@ def estimate(value: float) -> str:
     if not -5 < int(exponent) < 7:
         return f"{mantissa}e{int(exponent)}".replace("-", "−")
     return _fixed(value, 2 - int(exponent))
+
+
+def alike(values: Iterable[float], scale: float = 1) -> Format:
+    """One number of decimals for a difference and its limits: that which gives the largest three figures."""
+    largest = scale * max((abs(value) for value in values if math.isfinite(value)), default=0)
+    exponent = int(f"{largest:.2e}".partition("e")[2])
+    if not -5 < exponent < 7:
+        return lambda value: estimate(scale * value)
+    return lambda value: _fixed(scale * value, max(2 - exponent, 0))
 
 
 def day(value: Any) -> str:

@@ -35,7 +35,8 @@ class Course:
     def points(self) -> dict[str, pd.Series]:
         """For baseline and each later point in time, the mean of each participant's values there.
 
-        The points are the named visits that a tenth of those measured attended, or else equal spans of time.
+        The points are the named visits that a tenth of those measured attended, from the first to the last, or
+        else equal spans of time.
         """
         first, later = self.values[~self.values["later"]], self.values[self.values["later"]]
         attended = (
@@ -45,7 +46,9 @@ class Course:
         )
         attended = attended[attended["n"] >= later["who"].nunique() / 10]
         if len(attended) and (later["visit"] != "").mean() > 0.5:
-            names = attended.nlargest(MOST_POINTS, "n").sort_values("time", kind="stable").index.tolist()
+            visits = attended.sort_values("time", kind="stable").index
+            spread = np.linspace(0, len(visits) - 1, min(len(visits), MOST_POINTS)).round().astype(int)
+            names = visits[spread].tolist()
             labels = later["visit"]
         else:
             span = later["time"].max() if len(later) else 0

@@ -112,6 +112,12 @@ class Grid:
         halves = []
         for chosen in ([*range(middle)], [0, *range(middle, count)]):
             rows = [row._replace(cells=[row.cells[i] for i in chosen]) if row.cells[1:] else row for row in self.rows]
+            # A row that has its numbers in the other part alone is left out of this one.
+            rows = [
+                row
+                for row, whole in zip(rows, self.rows, strict=True)
+                if any(row.cells[1:]) or not any(whole.cells[1:])
+            ]
             halves += Grid([self.columns[index] for index in chosen], rows, self.width).parts()
         return halves
 

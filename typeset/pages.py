@@ -1,7 +1,7 @@
 """Pages as stacks of bands. Every band's height is known before any is drawn, so page numbers need no second pass."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from reportlab.lib.colors import Color
 from reportlab.pdfgen.canvas import Canvas
@@ -12,6 +12,8 @@ from typeset.text import TEXT, runs
 
 LINE = 1.28
 """The height of a line, as a multiple of its type size."""
+# A figure shrinks by up to this much, rather than leave more than this share of a page empty.
+MOST_SHRINKAGE, WORTH_FILLING = 0.12, 0.3
 
 
 class Pen:
@@ -86,6 +88,8 @@ class Band:
     new_page: bool = False
     mark: str = ""
     """A name by which to find the band's page."""
+    smaller: Callable[[float], "Band"] | None = None
+    """Gives the band at a lesser height, as a figure can."""
 
 
 @dataclass
@@ -113,14 +117,30 @@ def text_bands(
     return [band(number, line) for number, line in enumerate(lines)]
 
 
+def _squeeze(bands: list[Band], start: int, excess: float) -> bool:
+    """Take the excess out of a band of the group that begins at `start`, if one can spare it."""
+    for index in range(start, len(bands)):
+        band = bands[index]
+        if band.smaller and excess <= band.height * MOST_SHRINKAGE:
+            bands[index] = replace(band.smaller(band.height - excess), keep=band.keep)
+            return True
+        if not band.keep:
+            break
+    return False
+
+
 def paginate(bands: Sequence[Band], room: float) -> list[Page]:
     needs = [0.0] * (len(bands) + 1)
     for index in reversed(range(len(bands))):
         band = bands[index]
         needs[index] = band.before + band.height + needs[index + 1] * band.keep
-    pages = [Page()]
-    for index, band in enumerate(bands):
+    pages, bands = [Page()], list(bands)
+    for index in range(len(bands)):
         opens_group = index == 0 or not bands[index - 1].keep
+        left = room - pages[-1].used
+        if opens_group and needs[index] > left > room * WORTH_FILLING and _squeeze(bands, index, needs[index] - left):
+            needs[index] = left
+        band = bands[index]
         need = needs[index] if opens_group and needs[index] - band.before <= room else band.before + band.height
         if pages[-1].bands and (band.new_page or pages[-1].used + need > room + 0.01):
             pages.append(Page())

@@ -25,7 +25,8 @@ class Measure:
     ratio: bool = False
     null: float = 0
     """No effect, on the scale of the analysis."""
-    format: formats.Format = formats.estimate
+    scale: float = 1
+    """What the printed number is multiplied by."""
 
     def natural(self, estimate: Estimate) -> tuple[float, float, float]:
         """The estimate and its 95% interval, as a reader sees them."""
@@ -36,7 +37,9 @@ class Measure:
 
     def put(self, place: Place, estimate: Estimate) -> Text:
         names = self.code, f"{self.code}_lo", f"{self.code}_hi"
-        return interval(*(place.put(*pair, self.format) for pair in zip(names, self.natural(estimate), strict=True)))
+        values = self.natural(estimate)
+        form = formats.estimate if self.ratio else formats.alike(values, self.scale)
+        return interval(*(place.put(*pair, form) for pair in zip(names, values, strict=True)))
 
     def mark(self, estimate: Estimate, style: int | None) -> Mark:
         return Mark(*self.natural(estimate), style=style)
@@ -66,7 +69,7 @@ _MEASURES = {
         Measure("hr", "Hazard ratio", ratio=True),
         Measure("rate_ratio", "Rate ratio", ratio=True),
         Measure("common_or", "Odds ratio of a higher value", ratio=True),
-        Measure("rd", "Risk difference, points", format=lambda value: formats.estimate(100 * value)),
+        Measure("rd", "Risk difference, points", scale=100),
         Measure("difference", "Difference in means"),
         Measure("probability_higher", "Chance of the higher value", null=0.5),
     )

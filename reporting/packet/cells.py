@@ -58,6 +58,11 @@ def counted(number: Value, one: str, many: str = "") -> Text:
     return say("{} {}", number, one if number.number == 1 else many or one + "s")
 
 
+def p_clause(p: Text) -> Text:
+    """A p-value inside a sentence."""
+    return say("p\N{NO-BREAK SPACE}{}{}", "=\N{NO-BREAK SPACE}" * str(p)[:1].isdigit(), p)
+
+
 def versus(arm: Group, other: Group) -> str:
     return f"{arm.label} against {other.label}"
 

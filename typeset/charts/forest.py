@@ -9,7 +9,7 @@ from reportlab.graphics.shapes import Drawing
 from typeset import lettering
 from typeset.charts.axes import Axis, Scale
 from typeset.charts.sketch import LEADING, SIZE, Chart, Sketch
-from typeset.style import MUTED, RULE, WASH, style_of
+from typeset.style import MUTED, RULE, WASH, WHITE, style_of
 from typeset.text import STRONG, TEXT
 
 
@@ -107,7 +107,11 @@ class Forest(Chart):
             laid.append((row, label, cells, y + height / 2))
             y += height
         bottom = max(scale.draw_across(sketch, top, y, grid=True) for scale in scales)
-        for row, label, cells, middle in laid:
+        for index, (row, label, cells, middle) in enumerate(laid):
+            reach = 4 + 8 * row.indent + max(lettering.width(line, SIZE, row.font) for line in label)
+            if not row.marks and reach > label_room + 10:  # A long heading hides the rules that it runs across.
+                high = len(label) * LEADING + 4
+                sketch.box(0, middle - high / 2, reach, high, WHITE if index % 2 else WASH)
             sketch.lines(2 + 8 * row.indent, middle - len(label) * LEADING / 2, label, font=row.font)
             for lines, edge in zip(cells, edges, strict=False):
                 sketch.lines(edge, middle - len(lines) * LEADING / 2, lines, 1)

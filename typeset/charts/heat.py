@@ -46,5 +46,7 @@ class HeatGrid(Chart):
                     sketch.text(left + (column + 0.5) * cell, top + height / 2, text, 0.5, colour=ink)
             top += height
         bottom = category_labels(sketch, self.columns, left, max(right, left + 1), top)
-        title = lettering.wrap(self.column_label, max(right - left, 60), SIZE) if self.column_label else []
-        return sketch.finish(sketch.lines((left + right) / 2, bottom + 1, title, 0.5, colour=MUTED) + 2)
+        title = lettering.wrap(self.column_label, width - left, SIZE) if self.column_label else []
+        widest = max((lettering.width(line, SIZE) for line in title), default=0)
+        middle = left + max(right - left, widest) / 2
+        return sketch.finish(sketch.lines(middle, bottom + 1, title, 0.5, colour=MUTED) + 2)

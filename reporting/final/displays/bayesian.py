@@ -55,9 +55,8 @@ def blocks(edition: Edition, code: str, analysis: Analysis, observed: Observed, 
         for key, limit in limits.items():
             below, error = posterior.below(math.log(limit))
             chance = place.put(f"probability_{side}_{key}", below if side == "below" else 1 - below, _probability)
-            chances.append(
-                say("{} ± {}", chance, place.put(f"probability_{side}_{key}_se", error, formats.decimals(4)))
-            )
+            spread = place.put(f"probability_{side}_{key}_se", error, formats.decimals(4))
+            chances.append(say("{} ± {}", chance, spread) if 0.001 <= chance.number <= 0.999 else chance)
         place.put("effective_draws", round(posterior.effective_draws))
         rows.append(Row([name.capitalize(), *prior, interval(*ratio), *chances]))
         mark = Mark(ratio[0].number, ratio[1].number, ratio[2].number, pair[0].style)
@@ -66,7 +65,9 @@ def blocks(edition: Edition, code: str, analysis: Analysis, observed: Observed, 
     title, heading = f"{observed.name}: Bayesian analysis", "Median (95% credible interval)"
     lead = say("{}. {}", pair_label(pair), caption(edition, observed))
     axis = RISK_RATIO.axis(forest)
-    chart = Forest(forest, [axis], [heading], sides=sides(observed, pair[0].label, pair[1].label))
+    chart = Forest(
+        forest, [axis], ["Median (95%\ncredible interval)"], sides=sides(observed, pair[0].label, pair[1].label)
+    )
     yield Figure(title, chart, lead, closed_only=True)
     columns = [
         Column("Prior", words=True),

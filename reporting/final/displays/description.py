@@ -15,6 +15,7 @@ from reporting.final.displays.wording import caption, outcome_place
 from reporting.final.outcomes import Observed
 from reporting.packet.cells import mean_sd, put_summary, quartiles, with_share
 from reporting.packet.document import Block, Column, Figure, Row, Table, Text, say
+from reporting.packet.sections.survival import day_axis
 from reporting.results import Place, Value
 from typeset.charts import Axis, Bars, BarSeries, Box, Boxes, BoxSeries, Chart, Curves, Panels, Series
 
@@ -47,9 +48,10 @@ def blocks(edition: Edition, observed: Observed) -> Iterator[Block]:
         notes.append("The logarithm is analysed, so a value of zero or less counts as missing.")
     if observed.kind == "ordinal" and not observed.labels:
         notes.append("The figure and the summaries are of the living. The analyses rank the dead below them all.")
+    title = observed.name + f", {observed.unit}" * bool(observed.unit and not observed.binary)
     yield Figure(observed.name, chart(edition, observed), caption(edition, observed))
     yield Table(
-        observed.name,
+        title,
         [Column("", words=True), *(Column(group.label) for group in edition.groups)],
         [Row([label, *(column[label] for column in columns)]) for label in columns[0]],
         caption(edition, observed),
@@ -77,13 +79,17 @@ def _risk(edition: Edition, observed: Observed, group: Group) -> Cells:
         _span(place.put(f"{name}_lo", lo, formats.percent), place.put(f"{name}_hi", hi, formats.percent))
         for name, (lo, hi) in limits.items()
     )
-    return {
+    cells: Cells = {
         "Participants": place.count("N", members),
         "With the outcome": _share(place, "n", "risk", observed.values == 1, counted),
         "Exact 95% CI": exact,
         "Wald 95% CI": wald,
         "Unknown": _share(place, "missing", "missing_share", observed.missing, members),
     }
+    outcome = edition.study.analysis.outcomes.get(observed.code)
+    if outcome and outcome.unknown:  # Being unknown is the outcome itself.
+        del cells["Unknown"]
+    return cells
 
 
 def _risk_chart(edition: Edition, observed: Observed) -> Chart:
@@ -101,7 +107,7 @@ def _risk_chart(edition: Edition, observed: Observed) -> Chart:
         curves.append(Series(group.label, x, y, group.style, "step"))
     longest = observed.time[observed.included].max(initial=1)
     risk = Axis("Kaplan-Meier estimate", low=0, percent=True)
-    return Panels([("", bars), ("", Curves(curves, Axis("Day", 0, longest, whole=True), risk, height=HEIGHT))])
+    return Panels([("", bars), ("", Curves(curves, day_axis(edition, observed.code, longest), risk, height=HEIGHT))])
 
 
 def _ranks(edition: Edition, observed: Observed, group: Group) -> Cells:
@@ -157,7 +163,9 @@ def _distribution_chart(edition: Edition, observed: Observed) -> Chart:
         labels, bins = [f"{value:g}" for value in distinct], np.searchsorted(distinct, values)
     else:
         edges = np.array(list(Axis(whole=not (values % 1).any()).fitted([values], 7).ticks or ()))
-        labels = [f"{low:g} to {high:g}".replace("-", "−") for low, high in pairwise(edges)]
+        # A bin holds its lower edge, and the last one its upper edge too.
+        spans = [f"{low:g} to {'<' if high < edges[-1] else ''}{high:g}" for low, high in pairwise(edges)]
+        labels = [span.replace("-", "−") for span in spans]
         bins = np.searchsorted(edges[1:-1], values, side="right")
     shares = []
     for group in edition.plotted:
@@ -199,4 +207,5 @@ def _series(edition: Edition, observed: Observed) -> Iterator[Block]:
     note = "Boxes are quartiles, and whiskers the 5th and 95th percentiles, of each participant's mean in the period."
     yield Figure(observed.name, chart, caption(edition, observed), [note])
     columns = [Column(title, group.label) for group in edition.groups for title in ("n", "Median (quartiles)")]
-    yield Table(observed.name, [Column(time, words=True), *columns], table, caption(edition, observed))
+    title = observed.name + f", {observed.unit}" * bool(observed.unit)
+    yield Table(title, [Column(time, words=True), *columns], table, caption(edition, observed))

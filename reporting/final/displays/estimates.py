@@ -24,6 +24,7 @@ EXTRAS = {
     "dispersion": "Dispersion",
     "variance_from_missing": "Share of the variance due to missing values",
 }
+FORMS = {"variance_from_missing": formats.percent}
 
 
 def estimate_text(edition: Edition, effect: Effect) -> Text:
@@ -143,7 +144,11 @@ def _notes(edition: Edition, effects: list[Effect], several: bool) -> Iterator[T
             continue
         where = f" ({pair_label(effect.pair)})" if several and effect.pair else ""
         extras = [
-            say("{} {}.", label + where, effect.place(edition).put(name, effect.finding.extras[name], formats.estimate))
+            say(
+                "{} {}.",
+                label + where,
+                effect.place(edition).put(name, effect.finding.extras[name], FORMS.get(name, formats.estimate)),
+            )
             for name, label in EXTRAS.items()
             if name in effect.finding.extras
         ]

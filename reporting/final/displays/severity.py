@@ -23,11 +23,12 @@ def blocks(edition: Edition) -> Iterator[Block]:
         tally.people(formats.words(word), worst.index[worst == grade].to_numpy(), word)
         for grade, word in grades.items()
     ]
+    seen = [word for grade, word in grades.items() if (worst == grade).any()]
     series = []
     for group in edition.plotted:
-        shares = [tally.place(word, group)["proportion"] for word in grades.values()]
+        shares = [tally.place(word, group)["proportion"] for word in seen]
         series.append(BarSeries(group.label, [share.number for share in shares], group.style, shares))
-    chart = Bars([row.cells[0] for row in rows], series, Axis("Participants", percent=True), height=84)
+    chart = Bars([formats.words(word) for word in seen], series, Axis("Participants", percent=True), height=84)
     caption = tally.caption("Treatment-emergent, as reported. Participants (%), by their worst serious event.")
     yield Heading(TITLE)
     yield Figure(TITLE, chart, caption)

@@ -44,9 +44,12 @@ def blocks(edition: Edition, code: str, analysis: Analysis, observed: Observed, 
     grid = tipping_grid(arm, control, alpha)
     words = {-1: f"Fewer on {pair[0].label}", 0: "No significant difference", 1: f"More on {pair[0].label}"}
 
-    scenarios = {"none": ("None had the outcome", (0, 0)), "expected": ("They fared like their arm", grid.expected)}
+    scenarios = {
+        "none": ("None had the outcome", (0, 0)),
+        "expected": ("The same risk as the rest of their arm", grid.expected),
+    }
     if tipped := grid.nearest_change:
-        scenarios["tipping"] = "Nearest to that, with another conclusion", tipped
+        scenarios["tipping"] = "The nearest case that changes the conclusion", tipped
     rows = []
     for key, (label, cell) in scenarios.items():
         place = place_of(edition, "analysis_tipping", (code, key), observed, pair)
@@ -87,7 +90,8 @@ def blocks(edition: Edition, code: str, analysis: Analysis, observed: Observed, 
     )
     lead = say("{}. {}", pair_label(pair), caption(edition, observed))
     method = f"Each cell is the p-value of a pooled Z test of the completed data, judged at a two-sided {alpha:g}."
-    yield Figure(title, chart, lead, [method, "The steps along the axes are uneven."], closed_only=True)
+    uneven = any(len(set(np.diff(counts))) > 1 for counts in (down, across))
+    yield Figure(title, chart, lead, [method + " The steps along the axes are uneven." * uneven], closed_only=True)
     columns = [
         Column("Of those whose outcome is unknown", words=True),
         *(Column(g.label, "Assumed events") for g in pair),

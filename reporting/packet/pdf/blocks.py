@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 
 from reportlab.graphics import renderPDF
 from reportlab.graphics.shapes import Drawing
@@ -110,8 +111,8 @@ class Setter:
         bands: list[Band] = []
         room = self.room - sum(band.height for band in self._title(figure)) - 80
 
-        def band(drawing: Drawing) -> Band:
-            scale = min(1, room / drawing.height)
+        def band(drawing: Drawing, height: float) -> Band:
+            scale = min(1, height / drawing.height)
 
             def paint(pen: Pen, top: float) -> None:
                 pen.canvas.saveState()
@@ -120,10 +121,10 @@ class Setter:
                 renderPDF.draw(drawing, pen.canvas, 0, 0)
                 pen.canvas.restoreState()
 
-            return Band(drawing.height * scale, paint, before=5)
+            return Band(drawing.height * scale, paint, before=5, smaller=partial(band, drawing))
 
         for drawing in self._drawings(figure.chart, room):
-            bands += [*self._title(figure, continued=bool(bands)), band(drawing)]
+            bands += [*self._title(figure, continued=bool(bands)), band(drawing, room)]
         return bands
 
     def _statement(self, statement: Statement) -> Band:

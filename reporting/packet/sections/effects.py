@@ -21,6 +21,7 @@ from reporting.packet.sections.outcomes import (
     mark,
     population_name,
 )
+from reporting.packet.sections.pending import settled
 from reporting.records import BASES
 from reporting.results import Place
 from reporting.variables import MOST_LEVELS, subgroup_levels
@@ -45,7 +46,8 @@ def blocks(edition: Edition) -> Iterator[Block]:
     if primary and harm and primary != harm:
         yield from _benefit_and_harm(edition, primary, harm)
     yield _differences(edition, codes)
-    yield comparison_table(edition, codes, BASES[1:])
+    same = ["best_available"] if settled(edition, codes) else []
+    yield comparison_table(edition, codes, [basis for basis in BASES[1:] if basis not in same])
     code = primary or codes[0]
     if not edition.study.subgroups:
         yield Paragraph("The study file names no subgroups.", "note")
@@ -91,9 +93,12 @@ def comparison_table(edition: Edition, codes: Sequence[str], bases: Sequence[str
     names = ["Arm", "Comparator"] if len(edition.comparisons) > 1 else [group.label for group in edition.comparisons[0]]
     columns = [
         Column(title)
-        for title in ("Basis", *names, "Difference, points (95% CI)", "Risk ratio (95% CI)", "Z", "Fisher p")
+        for title in ("Basis", *names, "Difference, points\n(95% CI)", "Risk ratio\n(95% CI)", "Z", "Fisher p")
     ]
-    notes = ["A positive Z favours the arm named first. A ratio needs an event in each arm."]
+    notes = [
+        "Unadjusted, with Newcombe's interval for the difference. "
+        "A positive Z favours the arm named first. A ratio needs an event in each arm."
+    ]
     notes += untested_note(edition, codes)
     caption = "Participants with an event / analysed."
     return Table("Risk differences and ratios", columns, rows, caption, notes, closed_only=True)
@@ -141,6 +146,12 @@ def _subgroups(edition: Edition, code: str, arm: Group, other: Group) -> Figure:
 
     rows = [row("Everyone", places(edition, "outcomes", code, basis), indent=False)]
     notes = ["The interaction p is a likelihood-ratio test in a logistic model. Some subgroups will differ by chance."]
+    planned = edition.study.analysis.analyses.values() if edition.cut.kind == "final" else ()
+    if any(analysis.subgroups and analysis.endpoint == code for analysis in planned):
+        notes.append(
+            "This is the board's unadjusted view. The plan's own model of subgroups, under the final analysis, "
+            "can give other values."
+        )
     for key, subgroup in edition.study.subgroups.items():
         levels = subgroup_levels(edition.records, subgroup)
         if len(levels) > MOST_LEVELS:

@@ -82,7 +82,8 @@ def blocks(edition: Edition) -> Iterator[Block]:
     shares = {f"Followed to day {day}": (f"day {day}", *pair) for day, pair in landmarks_reached(edition).items()}
     rows = []
     contacts = [
-        (edition.study.contacts[code].name, f"visit / {code}", *pair) for code, pair in expected_visits(edition).items()
+        (f"Visit: {edition.study.contacts[code].name}", f"visit / {code}", *pair)
+        for code, pair in expected_visits(edition).items()
     ]
     for label, row, done, due in [*((label, *rest) for label, rest in shares.items()), *contacts]:
         tally.people(label, done, row, among=due)

@@ -24,6 +24,7 @@ from reporting.final.displays.wording import outcome_place
 from reporting.final.effects import Effect, effects_of, is_called_for, missing_share, place_of
 from reporting.final.outcomes import Observed, observed_for
 from reporting.final.plan import Pair, pair_label, pairs_of, title_of
+from reporting.packet.cells import p_clause
 from reporting.packet.document import Block, Figure, Heading, Paragraph, Statement, Table, Text, joined, say
 from trials.definition.analyses import METHODS, Analysis
 from trials.definition.analyses.standard import analyses_in, definition_of
@@ -148,13 +149,13 @@ def _headline(edition: Edition, observed: Observed, effects: list[Effect]) -> It
     for effect in effects:
         found: Text = "no result"
         if effect.finding:
-            found = say("p {}", estimates.p_text(edition, effect))
+            found = p_clause(estimates.p_text(edition, effect))
         if effect.measure:
             found = say("{} {}, {}", effect.measure.name.lower(), estimates.estimate_text(edition, effect), found)
         used = f", by the fallback, {METHODS[effect.attempt.method].title}" if effect.attempt.fell_back else ""
         said.append(say("{}: {}{}.", pair_label(effect.pair), found, used))
     if effects:
         name = observed.name + f" ({observed.basis.replace('_', ' ')})" * (observed.basis != "reported")
-        text = say("{}. {}. {}", name, METHODS[effects[0].analysis.method].title, joined(" ", said))
+        text = say("{}. {}.\n{}", name, METHODS[effects[0].analysis.method].title, joined("\n", said))
         failed = any(effect.attempt.failures for effect in effects)
         yield Statement("Primary analysis", text, alert=failed, leads=True)

@@ -8,7 +8,7 @@ import pandas as pd
 from reporting import formats
 from reporting.edition import Edition
 from reporting.measurements import BASELINE, Course, courses
-from reporting.packet.cells import Tally, arm_cell, arm_column, counted, fraction, mean_sd, put_summary
+from reporting.packet.cells import Tally, arm_cell, arm_column, counted, fraction, mean_sd, put_summary, quartiles
 from reporting.packet.document import Block, Column, Figure, Paragraph, Row, Statement, Table, Text, say
 from reporting.results import Place
 from typeset.charts import Axis, Box, Boxes, BoxSeries, Chart, Curves, Guide, Panels, Series
@@ -96,6 +96,12 @@ def _course(edition: Edition, course: Course) -> Iterator[Block]:
                 )
         rows.append(Row(cells))
 
+    measured = values.place(course.key, edition.pooled).count("n", course.values["who"].unique())
+    caption = say("All randomized, {} measured.", counted(measured, "participant"))
+    if len(points) == 1:
+        yield _measured_once(edition, course, next(iter(points)), caption)
+        return
+
     def boxes(tally: Tally, names: list[str], axis: Axis) -> Boxes:
         series = [
             BoxSeries(
@@ -112,14 +118,28 @@ def _course(edition: Edition, course: Course) -> Iterator[Block]:
         panels.append(("Change from baseline", boxes(changes, list(points)[1:], Axis(reference=0))))
     if len(outside := _outside(course)):
         panels.append(_paths(edition, course, outside))
-    measured = values.place(course.key, edition.pooled).count("n", course.values["who"].unique())
-    caption = say("All randomized, {} measured.", counted(measured, "participant"))
     yield Figure(
         course.label, Panels(panels, 1 if len(points) * (len(edition.plotted) + 1) > 12 else len(panels)), caption
     )
     spans = ("Median [participants]", "Change from baseline: mean (SD)")
     columns = [Column(""), *(Column(group.label, span) for span in spans for group in edition.groups)]
-    yield Table(course.label, columns, rows, caption)
+    if BASELINE not in points:
+        columns = columns[: 1 + len(edition.groups)]
+    yield Table(course.label, columns, [Row(row.cells[: len(columns)]) for row in rows], caption)
+
+
+def _measured_once(edition: Edition, course: Course, point: str, caption: Text) -> Table:
+    found = [Tally(edition, "measurements").place(f"{course.key} / {point}", group) for group in edition.groups]
+    rows = [
+        Row(["Participants", *(place["n"] for place in found)]),
+        Row(["Mean (SD)", *map(mean_sd, found)]),
+        Row(["Median (quartiles)", *map(quartiles, found)]),
+    ]
+    columns = [
+        Column("Measured once" if point == BASELINE else point),
+        *(Column(group.label) for group in edition.groups),
+    ]
+    return Table(course.label, columns, rows, caption)
 
 
 def _paths(edition: Edition, course: Course, outside: pd.DataFrame) -> tuple[Text, Chart]:
@@ -196,7 +216,11 @@ def _liver(edition: Edition) -> Iterator[Block]:
         f"Bilirubin over {screen.bilirubin_above:g} times the limit": jaundiced,
         "Both": high & jaundiced,
     }
-    rows = [tally.people(label, who, among=both) for label, who in quarters.items()]
+    sizes = [tally.place("measured", group).count("n", both & group.members) for group in edition.groups]
+    rows = [
+        Row(["With both tests", *sizes]),
+        *(tally.people(label, who, among=both, indent=1) for label, who in quarters.items()),
+    ]
     yield Table(
         "Liver tests",
         tally.columns(),

@@ -1,6 +1,7 @@
 """The outcome tables: each endpoint and its components, on one basis."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -91,10 +92,13 @@ def outcome_table(edition: Edition, title: str, codes: list[str], basis: str) ->
     spans = ("Everyone in the population", "Window complete")
     columns = [Column("Endpoint"), *(Column(group.label, span) for span in spans for group in edition.groups)]
     rows = [row for code in codes for row in _endpoint_rows(edition, code, basis)]
-    note = (
-        "Window complete: reached the window's last day by the cutoff, or finished, left or died before it. "
-        "A participant counts once for an endpoint, and once in each component's row."
-    )
+    once = "A participant counts once for an endpoint, and once in each component's row."
+    note = f"Window complete: reached the window's last day by the cutoff, or finished, left or died before it. {once}"
+    courses = (edition.follow_up(code, basis) for code in codes)
+    if edition.cut.kind == "final" and all(course.due[course.included].all() for course in courses):
+        columns = [Column("Endpoint"), *(Column(group.label) for group in edition.groups)]
+        rows = [replace(row, cells=row.cells[: len(columns)]) for row in rows]
+        note = f"Everyone's window is complete. {once}"
     return Table(
         title, columns, rows, f"{basis_caption(edition, codes, basis)}. Participants with an event (%).", [note]
     )

@@ -38,10 +38,22 @@ def pending_cases(edition: Edition) -> pd.DataFrame:
     )
 
 
+def settled(edition: Edition, codes: list[str]) -> bool:
+    """Whether this is a final report in which no pending case counts towards these endpoints."""
+    waiting = (edition.follow_up(code, "best_available").events["pending"].any() for code in codes)
+    return edition.cut.kind == "final" and not any(waiting)
+
+
 def blocks(edition: Edition) -> Iterator[Block]:
     codes = endpoints_on(edition, "best_available")
     if not edition.study.event_types:
         yield Paragraph(NO_ENDPOINTS, "note")
+        return
+    if settled(edition, codes):
+        yield Paragraph(
+            "No pending case counts towards an endpoint, so the best available outcomes are the adjudicated ones."
+        )
+        yield from _backlog(edition)
         return
     yield Paragraph(MEANINGS["best_available"] + " This is the earliest sign of what adjudication will show.")
     primary = headline_endpoints(edition)[0]

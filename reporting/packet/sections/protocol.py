@@ -14,6 +14,9 @@ from reporting.records import Records
 from reporting.results import Value
 from typeset.charts import Flow, Node
 
+# Block sizes are left out, since whoever knows them can foresee allocations.
+METHOD_NAMES = {"blocks": "Permuted blocks", "minimization": "Minimization"}
+
 
 def known_by_cutoff(records: Records) -> np.ndarray:
     """Everyone screened: those whose first date is by the cutoff, and those with no date at all."""
@@ -97,6 +100,11 @@ def _design(edition: Edition) -> Table:
         sites = say(" at up to {}", counted(place.put("sites", plan.sites), "site")) if plan.sites else ""
         months = say(" over {}", counted(place.put("months", plan.months), "month")) if plan.months else ""
         facts["Planned size"] = say("{}{}{}", counted(place.put("target", plan.target), "participant"), sites, months)
+    # A study whose arms are imported may never have stated its ratio.
+    stated = study.allocation or any(arm.ratio > 1 for arm in study.arms.values())
+    ratio = ":".join(str(arm.ratio) for arm in study.arms.values()) if stated else ""
+    method = METHOD_NAMES[study.allocation.method] if study.allocation else ""
+    facts["Allocation"] = ", ".join(filter(None, [method, ratio]))
     facts["Strata"] = "; ".join(
         study.variables[code].name if code in study.variables else "Site" for code in study.strata
     )
@@ -126,8 +134,40 @@ def _endpoints(edition: Edition) -> Table:
                 ]
             )
         )
+    rows = [*_other_primaries(edition), *rows]
     columns = [Column(title, words=True) for title in ("Endpoint", "Role", "Counts", "Window", "Population")]
     return Table("Endpoints", columns, rows, empty="The study file defines no endpoints.")
+
+
+def _other_primaries(edition: Edition) -> Iterator[Row]:
+    """A primary endpoint that is not a kind of event: the hierarchy, or an outcome of the analysis plan."""
+    study = edition.study
+    if hierarchy := study.monitoring and study.monitoring.hierarchy:
+        levels = "In order: " + "; ".join(level.name for level in hierarchy.levels)
+        window, population = f"To day {hierarchy.days} from randomization", study.all_populations[hierarchy.population]
+        yield Row([hierarchy.name, "Primary", levels, window, population.name])
+    for code in study.analysis.measured_primaries:
+        outcome = study.analysis.outcomes[code]
+        endpoint = study.endpoints.get(outcome.count or outcome.unknown or "")
+        source = (
+            endpoint or study.measurements.get(outcome.measurement or "") or study.variables.get(outcome.variable or "")
+        )
+        counts = source.name if source else "; ".join(rank.name for rank in outcome.ranks) or "A questionnaire"
+        limits = [
+            outcome.visit and f"At visit {outcome.visit}",
+            outcome.hours and f"Within {outcome.hours:g} hours of the first reading",
+            outcome.days is not None and f"To day {outcome.days} from {outcome.anchor.replace('_', ' ')}",
+        ]
+        population = study.all_populations[outcome.population or (endpoint.population if endpoint else "itt")]
+        yield Row(
+            [
+                outcome.name,
+                "Primary",
+                counts,
+                "; ".join(text for text in limits if isinstance(text, str)),
+                population.name,
+            ]
+        )
 
 
 def _consort(edition: Edition) -> Flow:

@@ -12,7 +12,7 @@ from reporting.packet.document import Block, Column, Figure, Paragraph, Row, Tab
 from reporting.packet.sections.effects import main_basis
 from reporting.packet.sections.outcomes import MEANINGS, basis_caption, endpoint_label, endpoints_on, population_name
 from reporting.packet.sections.pending import side_by_side
-from reporting.packet.sections.survival import day_axis
+from reporting.packet.sections.survival import day_axis, has_a_course
 from typeset.charts import Axis, Curves, Panels, Series
 
 
@@ -24,7 +24,8 @@ def blocks(edition: Edition) -> Iterator[Block]:
     for code in endpoints_on(edition, "suspected"):
         outcome = edition.follow_up(code, basis)
         if len(outcome.events) > outcome.event.sum():
-            panels.append((endpoint_label(edition, code), _mean_curves(edition, code, basis)))
+            curves = _mean_curves(edition, code, basis)
+            panels += [(endpoint_label(edition, code), curves)] * has_a_course(edition, code)
             found = [places(edition, "repeated_events", code, basis)(group.code) for group in edition.groups]
             rows += [
                 Row([f"{endpoint_label(edition, code)} · {population_name(edition, code)}"], strong=True),

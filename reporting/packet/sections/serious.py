@@ -38,7 +38,7 @@ def deaths(edition: Edition) -> Iterator[Block]:
     unflagged = set(records.adverse_events["event"][~records.adverse_events["serious"]])
     cases = records.events("best_available").set_index("case")
     rows = []
-    for who in latest[:LISTED_DEATHS]:
+    for who in latest if edition.cut.kind == "final" else latest[:LISTED_DEATHS]:
         said = []
         for report in reports[(reports["who"] == who) & (reports["record"] != "")].itertuples():
             if report.source == "case":

@@ -27,8 +27,8 @@ from reporting.packet.sections.effects import main_basis
 from reporting.packet.sections.enrolment import planned_by
 from reporting.packet.sections.measured import primary_tables
 from reporting.packet.sections.outcomes import basis_name, endpoint_label, population_name, risk_cell
-from reporting.packet.sections.pending import pending_cases
-from reporting.packet.sections.survival import risk_curves
+from reporting.packet.sections.pending import pending_cases, settled
+from reporting.packet.sections.survival import has_a_course, risk_curves
 from typeset.charts import Panels
 
 
@@ -54,8 +54,7 @@ def blocks(edition: Edition, statements: Sequence[Statement]) -> Iterator[Block]
     if codes:
         yield (_headline if len(edition.arms) * len(codes) <= 6 else _compact_headline)(edition, codes)
     basis = main_basis(edition)
-    # Over a window of one day a curve is a flat line.
-    lasting = [code for code in codes if edition.study.endpoints[code].days not in (0, 1)]
+    lasting = [code for code in codes if has_a_course(edition, code)]
     drawn = [code for code in lasting if edition.follow_up(code, basis).event.any()]
     if drawn:
         panels = [
@@ -85,7 +84,8 @@ def _tiles(edition: Edition, tally: Tally) -> Iterator[Tile]:
     if plan:
         reached = place.put("proportion", randomized.number / plan.target, formats.percent)
         detail.insert(0, say("{} of the target of {}", reached, place.put("target", plan.target)))
-        if planned := place.put("planned", planned_by(edition, np.array([records.cutoff]))[0], formats.decimals(0)):
+        planned = place.put("planned", planned_by(edition, np.array([records.cutoff]))[0], formats.decimals(0))
+        if planned and edition.cut.kind != "final":
             detail.insert(1, say("{} planned by now", planned))
     yield Tile("Randomized", randomized, joined("\n", detail))
 
@@ -120,6 +120,8 @@ def _headline(edition: Edition, codes: list[str]) -> Table:
         if adjudicated
         else {"reported": "As reported"}
     )
+    if settled(edition, codes):
+        bases.pop("best_available", None)
     columns = [Column(""), Column("Analysed")]
     for name in bases.values():
         columns += [Column("With an event", name), *[Column("Difference (95% CI)", name)] * bool(compared)]
@@ -135,20 +137,22 @@ def _headline(edition: Edition, codes: list[str]) -> Table:
                     pair.append(
                         "" if group is compared else interval(*estimate_at(at(group.code, compared.code), "rd"))
                     )
-                unadjudicated = basis == "adjudicated" and edition.study.endpoints[code].terms
+                unadjudicated = basis == "adjudicated" and edition.study.endpoints[code].terms and len(bases) > 1
                 cells += [""] * len(pair) if unadjudicated else pair
             rows.append(Row(cells, indent=1))
-    caption = "Best available adds the reports that have no verdict yet. " * adjudicated
-    caption += f"Differences are from {compared.label}, in percentage points." if compared else ""
+    caption = "Best available adds the reports that have no verdict yet. " * ("best_available" in bases)
+    if compared:
+        caption += f"Differences are from {compared.label}, unadjusted, in percentage points, with Newcombe's interval."
     return Table(_title(edition, codes), columns, rows, caption)
 
 
 def _compact_headline(edition: Edition, codes: list[str]) -> Table:
     """One row for each of many arms, without the differences."""
     columns, found = [Column("")], []
+    shown = ["adjudicated"] if settled(edition, codes) else ["adjudicated", "best_available"]
     for code in codes:
         span = f"{endpoint_label(edition, code)} · {population_name(edition, code)}"
-        bases = {basis_name(edition, code, basis): basis for basis in ("adjudicated", "best_available")}
+        bases = {basis_name(edition, code, basis): basis for basis in shown}
         columns += [Column(title, span) for title in ("Analysed", *bases)]
         found.append([places(edition, "outcomes", code, basis) for basis in bases.values()])
     rows = []
@@ -157,5 +161,7 @@ def _compact_headline(edition: Edition, codes: list[str]) -> Table:
         for each in found:
             cells += [each[0](arm.code)["N"], *(risk_cell(at(arm.code)) for at in each)]
         rows.append(Row(cells))
-    caption = "Participants with an event (%). Best available adds the reports that have no verdict yet."
+    caption = "Participants with an event (%)." + " Best available adds the reports that have no verdict yet." * (
+        len(shown) > 1
+    )
     return Table(_title(edition, codes), columns, rows, caption)

@@ -29,13 +29,20 @@ def _bases(edition: Edition, code: str) -> tuple[str, ...]:
     return ("reported",) if edition.study.endpoints[code].terms else ("suspected", "adjudicated")
 
 
+def has_a_course(edition: Edition, code: str) -> bool:
+    """Over a window of one day a curve is a flat line."""
+    return edition.study.endpoints[code].days not in (0, 1)
+
+
 def blocks(edition: Edition) -> Iterator[Block]:
     codes = endpoints_on(edition, "suspected")
     if not codes:
         yield Paragraph(NO_ENDPOINTS, "note")
     for role, chosen in by_role(edition, codes):
         for code in chosen:
-            if any(edition.follow_up(code, basis).event.any() for basis in _bases(edition, code)):
+            if not has_a_course(edition, code):
+                yield Paragraph(f"{endpoint_label(edition, code)}: the window is too short for a curve.", "note")
+            elif any(edition.follow_up(code, basis).event.any() for basis in _bases(edition, code)):
                 yield _figure(edition, code)
             else:
                 yield Paragraph(f"{endpoint_label(edition, code)}: no event so far, so there is no curve.", "note")
@@ -111,7 +118,7 @@ def _table(edition: Edition, role: str, codes: list[str]) -> Table:
             for day in landmarks:
                 label = f"By day {day}" if day < math.inf else "By the end of follow-up"
                 rows.append(Row([label, *_landmark(edition, code, basis, day), *[""] * tested], indent=2))
-            if any(place["km_median"] for place in found):
+            if has_a_course(edition, code) and any(place["km_median"] for place in found):
                 medians = [
                     place["km_median"] or ("not reached" if place["N"].number else formats.MISSING) for place in found
                 ]

@@ -191,10 +191,10 @@ def blocks(edition: Edition, plan: Monitoring) -> Iterator[Block]:
         Column("Treatment", "With the event"),
         Column("Control", "With the event"),
     ]
-    columns += [Column("Odds ratio (95% credible)"), *map(Column, _titles(settings)), Column("Error")]
+    columns += [Column("Odds ratio\n(95% credible)"), *map(Column, _titles(settings)), Column("Error")]
     yield Table(
         "At this cut", columns, [_row(finding) for finding in findings], caption, _notes(edition, findings[0], settings)
     )
     yield _ledger(findings, settings)
-    if plan.conditional_power:
+    if plan.conditional_power and edition.cut.kind != "final":
         yield looks.power_table(plan, findings)

@@ -166,5 +166,5 @@ def blocks(edition: Edition, plan: Monitoring) -> Iterator[Block]:
             note = "Each treated participant is compared with each control, over the days for which both were followed."
             yield Table(f"Pairs by level: {finding.stage.contrast.label}", columns, rows, own_caption, [note])
     yield looks.looks_table("Formal looks, taken and planned", findings)
-    if plan.conditional_power or settings.bands:
+    if (plan.conditional_power or settings.bands) and edition.cut.kind != "final":
         yield looks.power_table(plan, findings)

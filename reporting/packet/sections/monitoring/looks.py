@@ -176,7 +176,9 @@ def looks_table(title: str, findings: Sequence[Finding]) -> Table:
         "Alpha is one-sided and cumulative. Boundaries that have been used never change. Later ones are worked out "
         "again at the information actually reached."
     )
-    return Table(title, columns, rows, notes=[note])
+    unspent = any(one.stage.final and one.stage.due and not one.stage.taken for one in findings)
+    notes = [note, *["No interim look was recorded, so the final analysis has all of the error to spend."] * unspent]
+    return Table(title, columns, rows, notes=notes)
 
 
 def power_table(plan: Monitoring, findings: Sequence[Finding]) -> Table:

@@ -62,15 +62,11 @@ def blocks(edition: Edition, plan: Monitoring) -> Iterator[Block]:
         Column("Treatment", "With the event"),
         Column("Control", "With the event"),
     ]
-    columns += [
-        Column("Information"),
-        Column("Z"),
-        Column("Futility", "If a look is taken"),
-        Column("Efficacy", "If a look is taken"),
-    ]
+    span = "Boundary" if edition.cut.kind == "final" else "If a look is taken"
+    columns += [Column("Information"), Column("Z"), Column("Futility", span), Column("Efficacy", span)]
     within = ", within the strata of randomization" if plan.stratified else ""
     method = f"Z compares two proportions, with {plan.variance} variance{within}."
     yield Table("At this cut", columns, rows, caption, [method + " Futility is non-binding." * bool(plan.futility)])
     yield looks.looks_table("Formal looks, taken and planned", findings)
-    if plan.conditional_power:
+    if plan.conditional_power and edition.cut.kind != "final":
         yield looks.power_table(plan, findings)

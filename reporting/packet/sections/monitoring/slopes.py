@@ -8,6 +8,7 @@ from reporting import formats
 from reporting.edition import Edition, Group
 from reporting.monitoring import slopes
 from reporting.monitoring.slopes import Slopes
+from reporting.packet.cells import p_clause
 from reporting.packet.document import Block, Column, Figure, Heading, Row, Table, Text, interval, say
 from reporting.packet.sections.monitoring import looks
 from trials.definition.monitoring import Monitoring
@@ -37,7 +38,7 @@ def _result(finding: Slopes) -> Text:
         return "There are too few slopes yet for a test"
     counts = [place[name] for name in ("n_arm", "N_arm", "n_comparator", "N_comparator")]
     rise = place.put("rise_limit", finding.test.rise, formats.percent)
-    text = say("{} of {} treated and {} of {} controls rose by {} a day or more (p {}", *counts, rise, p)
+    text = say("{} of {} treated and {} of {} controls rose by {} a day or more ({}", *counts, rise, p_clause(p))
     if now is None:
         return say("{})", text)
     level = place.put("nominal_level", 2 * NormalDist().cdf(-now.efficacy), looks.level)

@@ -118,6 +118,12 @@ def _review(edition: Edition, plan: Monitoring, code: str) -> Written:
     clauses = [
         say("{} have {} (due at {})", count, watches.COUNTED[key], limit) for key, (count, limit) in counts.items()
     ]
+    if edition.cut.kind == "final":  # There is no review left to call.
+        return (
+            say("{}: {}.", "The review fell due" if met else "It never fell due", joined(" and ", clauses)),
+            False,
+            None,
+        )
     shares = [count.number / limit.number for count, limit in counts.values()]
     series = BarSeries("", shares, None, [say("{} (due at {})", *pair) for pair in counts.values()])
     axis = Axis("Share of the count that makes the review due", percent=True, reference=1)
