@@ -57,7 +57,8 @@ AGREEMENT = shape(
     label=str,
     method=str,
     n=(int, "result.n"),
-    **{name: (float | None, f"result.{name}") for name in ("observed", "kappa", "lo", "hi")},
+    **{name: (float | None, f"result.{name}") for name in ("observed", "kappa")},
+    **dict.fromkeys(("lo", "hi"), float | None),
 )
 RECLASSIFIED = shape("Reclassified", None, reported_type=str, verdict=str, type=str, n=int)
 OVERSIGHT = shape(

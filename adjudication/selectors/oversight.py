@@ -95,6 +95,15 @@ class Measure:
     method: str
     result: Kappa
 
+    @property
+    def lo(self) -> float | None:
+        """None without a standard error, since an interval of no width would claim certainty."""
+        return self.result.lo if self.result.se else None
+
+    @property
+    def hi(self) -> float | None:
+        return self.result.hi if self.result.se else None
+
 
 def _cohen(label: str, pairs: list[tuple[str, str]]) -> list[Measure]:
     result = cohen_kappa([one for one, _ in pairs], [other for _, other in pairs])

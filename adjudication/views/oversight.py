@@ -45,7 +45,7 @@ def oversight(request: HttpRequest, access: Access) -> HttpResponse:
             "Agreement",
             ["Between", "Method", "Number", "Share that agree", "Kappa", "Lower 95% limit", "Upper 95% limit"],
             (
-                [one.label, one.method, *(getattr(one.result, name) for name in ("n", "observed", "kappa", "lo", "hi"))]
+                [one.label, one.method, one.result.n, one.result.observed, one.result.kappa, one.lo, one.hi]
                 for one in (*overall, *by_reviewer)
             ),
         ),

@@ -121,7 +121,7 @@ def test_a_call_becomes_a_case_a_released_dossier_and_a_verdict(trial, api):
     at_site = site.get(case)
     assert (at_site["case"]["decision"], at_site["verdicts"], at_site["readings"]) == (None, [], [])
     figures = api(trial, "sponsor").get("committee/oversight")
-    assert figures["agreement"][0]["n"] == 1
+    assert (figures["agreement"][0]["n"], figures["agreement"][0]["lo"]) == (1, None)
     assert figures["reclassification"] == [{"reported_type": "dvt", "verdict": "confirmed", "type": "dvt", "n": 1}]
     assert coordinator.rows(f"{case}/history")[-1]["stage"] == "Decided"
     file = trial.client("sponsor").get(trial.url("adjudication:oversight"), {"table": "verdicts", "format": "csv"})
