@@ -1,6 +1,6 @@
 """Electronic signatures, each bound to one record and to that record's content."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 from django.db.models import Model
 from django.utils import timezone
@@ -11,6 +11,14 @@ from audit.encoding import canonical, reference
 from audit.models import Signature
 
 SIGNED = "signature.given"
+
+
+class Signed(NamedTuple):
+    """What an app's `verification.signed()` yields. `content` is as it stands now, or None if it cannot be rebuilt."""
+
+    record: Model
+    signature: Signature | None
+    content: Any
 
 
 def _binding(signature: Signature, content: Any, key: keys.Key) -> str:

@@ -4,11 +4,14 @@ import json
 from dataclasses import dataclass, field
 from typing import Any
 
+from django.core.exceptions import ObjectDoesNotExist
 from django.core.files.storage import default_storage
 
 from audit import anchors, events, files, journal, keys, rooms, signatures
 from audit.encoding import canonical, reference
-from audit.models import Chain, Entry, Signature, StoredFile
+from audit.mirrors import Witness
+from audit.models import Chain, DataKey, Entry, Signature, StoredFile
+from audit.sealing import Tampered
 from audit.snapshots import snapshot
 
 
@@ -25,23 +28,28 @@ class Report:
 class _Promised:
     """What the journal says must exist."""
 
+    witnesses: list[Witness]
     files: dict[str, str] = field(default_factory=dict)
     signatures: dict[str, Any] = field(default_factory=dict)
 
     def note(self, entry: Entry) -> None:
-        if entry.closed or entry.name in (files.STORED, signatures.SIGNED):
-            event = events.read(entry)
-            if event.name == files.STORED:
-                self.files[event.subject] = event.after["sha256"]
-            elif event.name == signatures.SIGNED and not entry.closed:
-                self.signatures[event.after["id"]] = event.after
+        event = events.read(entry)
+        if event.name == files.STORED:
+            self.files[event.subject] = event.after["sha256"]
+        elif event.name == signatures.SIGNED and not entry.closed:
+            self.signatures[event.after["id"]] = event.after
+        for witness in self.witnesses:
+            witness.hear(event)
 
 
 def verify() -> Report:
-    report, promised = Report(), _Promised()
+    report = Report()
+    promised = _Promised([one for witnesses in rooms.offered("verification", "witnesses") for one in witnesses()])
     # Read before the snapshot, so that no anchor is ahead of it.
     noted = {(anchor.study, anchor.closed): anchor for anchor in anchors.noted()}
     with snapshot():
+        for key in DataKey.objects.filter(purpose=keys.JOURNAL):
+            keys.opened(key)  # A wrong master key is said plainly, and not blamed on the first entry.
         ends = {(chain.study, chain.closed): chain for chain in Chain.objects.all()}
         names = set(Entry.objects.values_list("study", "closed").distinct()) | ends.keys() | noted.keys()
         for name in sorted(names):
@@ -53,7 +61,10 @@ def verify() -> Report:
         # Past a break, the journal promises nothing, so rows that it lacks are no further news.
         whole = not report.faults
         _check_signatures(report, promised, whole)
+        _check_signed_records(report)
         _check_files(report, promised, whole)
+        if whole:
+            report.faults += [fault for witness in promised.witnesses for fault in witness.faults()]
         report.faults += [fault for faults in rooms.offered("verification", "faults") for fault in faults()]
     return report
 
@@ -61,7 +72,6 @@ def verify() -> Report:
 def _check_chain(
     name: tuple[str, bool], end: Chain | None, anchor: anchors.Anchor | None, report: Report, promised: _Promised
 ) -> str | None:
-    keys.current(keys.JOURNAL)  # A wrong master key is said plainly, and not blamed on the first entry.
     length, head = 0, ""
     for entry in Entry.objects.filter(study=name[0], closed=name[1]).order_by("sequence").iterator(2000):
         length += 1
@@ -96,6 +106,28 @@ def _check_signatures(report: Report, promised: _Promised, whole: bool) -> None:
         if (expected or whole) and expected != json.loads(canonical(signatures.manifest(signature))):
             report.faults.append(f"The signature {signature.id} on {signature.subject} is not as it was journaled.")
     report.faults += [f"The signature {missing} was removed." for missing in promised.signatures]
+
+
+def _check_signed_records(report: Report) -> None:
+    unborne = {str(id_): subject for id_, subject in Signature.objects.values_list("id", "subject")}
+    try:
+        for signed in rooms.offered("verification", "signed"):
+            for record, signature, content in signed():
+                unborne.pop(str(signature.id), None)
+                if content is not None and not _covers(signature, content):
+                    when = f"{signature.name} on {signature.at:%d %b %Y}"
+                    report.faults.append(f"The record {reference(record)} is not what was signed by {when}.")
+    except (Tampered, ObjectDoesNotExist):
+        report.faults.append("The sealed part of a signed record was changed or removed.")
+    else:
+        report.faults += [f"The signature {id_} on {subject} has lost its record." for id_, subject in unborne.items()]
+
+
+def _covers(signature: Signature, content: Any) -> bool:
+    try:
+        return signatures.covers(signature, content)
+    except keys.WrongKey:
+        return False
 
 
 def _check_files(report: Report, promised: _Promised, whole: bool) -> None:

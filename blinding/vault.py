@@ -39,6 +39,14 @@ def _open(study: Study, **among: object) -> dict[int, str]:
     return {pk: sealing.unseal(sealed, _context(study, pk)).decode() for pk, sealed in rows}
 
 
+def holds_exactly(study: Study, arms: Mapping[int, str]) -> bool:
+    """For `verify`, which has these arms from the closed journal."""
+    try:
+        return _open(study) == arms
+    except sealing.Tampered:
+        return False
+
+
 def admit(*, study: Study, by: Actor, purpose: str) -> None:
     """Check and journal a look at something drawn from arms, before unsealing it."""
     require(by, permissions.SEE_CLOSED, study)

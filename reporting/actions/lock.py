@@ -19,6 +19,11 @@ MEANINGS = {
 }
 
 
+def signed_content(locked: bool, reason: str, head: str) -> dict[str, object]:
+    """The journal's head stands for every record as it is at the moment of signing."""
+    return {"locked": locked, "reason": reason, "journal": head}
+
+
 @transaction.atomic
 def set_lock(*, study: Study, locked: bool, signer: Signer, reason: str) -> None:
     authorize(signer.user, permissions.LOCK, study)
@@ -28,8 +33,7 @@ def set_lock(*, study: Study, locked: bool, signer: Signer, reason: str) -> None
         raise Refused(f"The database is already {state}.")
     if not reason.strip():
         raise Refused("Give a reason.")
-    # The journal's head stands for every record as it is at this moment.
-    content = {"locked": locked, "reason": reason, "journal": Chain.objects.get(study=study.code, closed=False).head}
+    content = signed_content(locked, reason, Chain.objects.get(study=study.code, closed=False).head)
     signature = signatures.sign(study, signer=signer, meaning=MEANINGS[locked], subject=study, content=content)
     Lock.objects.create(study=study, locked=locked, reason=reason, signature=signature)
     locked_at = timezone.now() if locked else None

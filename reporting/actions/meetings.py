@@ -95,6 +95,10 @@ def keep_minutes(
     )
 
 
+def signed_content(meeting: BoardMeeting) -> dict[str, object]:
+    return unsealed_draft(meeting) | {"date": meeting.date, "agenda": meeting.agenda, "packet_id": meeting.packet_id}
+
+
 @transaction.atomic
 def sign_recommendation(*, meeting: BoardMeeting, revision: int, signer: Signer) -> None:
     """Publishes attendance, open minutes and recommendation. The closed minutes stay sealed."""
@@ -110,8 +114,7 @@ def sign_recommendation(*, meeting: BoardMeeting, revision: int, signer: Signer)
         raise Refused("Say in the advice to the sponsor what should change.")
     if user.pk not in draft["present"]:
         raise Refused("Only a member who was present can sign.")
-    content = draft | {"date": meeting.date, "agenda": meeting.agenda, "packet_id": meeting.packet_id}
-    signature = signatures.sign(study, signer=signer, meaning=MEANING, subject=meeting, content=content)
+    signature = signatures.sign(study, signer=signer, meaning=MEANING, subject=meeting, content=signed_content(meeting))
     meeting.present.set(draft["present"])
     published = {name: draft[name] for name in ("guests", "open_minutes", "recommendation", "advice")}
     journal.update(study, "reporting.recommendation_signed", meeting, by=user, signature_id=signature.pk, **published)

@@ -142,7 +142,7 @@ def test_a_signature_is_bound_to_its_record_and_content(trial):
     assert not signatures.covers(signature, content | {"verdict": "disconfirmed"})
     signature.subject = "case:2"
     assert not signatures.covers(signature, content)
-    assert verify().faults == []
+    assert verify().faults == [f"The signature {signature.id} on case:1 has lost its record."]
     drop_triggers()
     signature.save()
     assert "not as it was journaled" in verify().faults[0]

@@ -102,6 +102,10 @@ def test_a_dump_without_the_key_reveals_no_arm(twins):
     assert differences(*rows) == {}
 
 
+def test_after_every_workflow_the_records_agree_with_the_journal(twins):
+    assert "The records agree with the journal" in twins[1]["home"]("verify").stdout
+
+
 def who(route):
     if not route.in_study:
         return route.rule.kind
