@@ -1,7 +1,9 @@
 """Nobody ever sets another person's password: they get a link, at an address that no page can change."""
 
 from django.conf import settings
+from django.contrib.auth import SESSION_KEY
 from django.contrib.auth.tokens import default_token_generator
+from django.contrib.sessions.models import Session
 from django.core.exceptions import PermissionDenied
 from django.core.mail import EmailMessage
 from django.db import transaction
@@ -17,6 +19,11 @@ from accounts.models import User
 def _require_administrator(by: Actor) -> None:
     if isinstance(by, User) and not by.is_administrator:
         raise PermissionDenied("Only an administrator of this installation can do this.")
+
+
+def _end_sessions(user: User) -> None:
+    theirs = (one.pk for one in Session.objects.iterator() if one.get_decoded().get(SESSION_KEY) == str(user.pk))
+    Session.objects.filter(pk__in=list(theirs)).delete()
 
 
 @transaction.atomic
@@ -75,6 +82,7 @@ def reset_two_factor(*, user: User, by: Actor, reason: str) -> None:
     """For a lost phone. The person sets up a new one, after giving their password."""
     _require_administrator(by)
     two_factor.remove(user)
+    _end_sessions(user)  # The lost phone may be signed in, and could otherwise set up the new second step.
     events.announce(events.TWO_FACTOR_RESET, by=by, user=user, reason=reason)
 
 
@@ -85,6 +93,8 @@ def set_active(*, user: User, active: bool, by: Actor, reason: str) -> None:
         raise PermissionDenied("Ask another administrator to close your own account.")
     user.is_active = active
     user.save(update_fields=["is_active"])
+    if not active:
+        _end_sessions(user)  # Or reopening the account would bring them back.
     events.announce("account.reopened" if active else "account.closed", by=by, user=user, reason=reason)
 
 

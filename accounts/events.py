@@ -9,6 +9,7 @@ from accounts.models import User
 
 LINK_WANTED = "account.link_wanted"
 LOCKED_OUT = "account.locked_out"
+CODES_GUESSED = "account.second_step_keeps_failing"
 TWO_FACTOR_RESET = "account.two_factor_reset"
 
 happened = Signal()

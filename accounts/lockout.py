@@ -15,9 +15,10 @@ from accounts.actors import SYSTEM, Signer, signed_in_user
 from accounts.models import User
 
 
-def attempted_username(request: HttpRequest, credentials: dict[str, Any] | None) -> str:
+def attempted_username(request: HttpRequest, credentials: dict[str, Any] | None) -> str | None:
+    """None for single sign-on, which names nobody. Counted under one name, its failures would lock everybody out."""
     typed = (credentials or {}).get("username") or request.POST.get("username", "")
-    return unicodedata.normalize("NFKC", typed).strip().lower()[:254]
+    return unicodedata.normalize("NFKC", typed).strip().lower()[:254] or None
 
 
 def failures(user: User) -> int:

@@ -12,7 +12,7 @@ from accounts import two_factor
 from accounts.models import User
 from accounts.routes import View, rule_of
 
-LAST_ACTIVE = "last_active"
+BEGAN, LAST_ACTIVE = "began", "last_active"
 
 
 def owed_step(request: HttpRequest, user: User) -> str | None:
@@ -26,7 +26,7 @@ def owed_step(request: HttpRequest, user: User) -> str | None:
 
 
 class SessionGuard:
-    """Ends idle sessions, and holds a session at its second step or at an expired password."""
+    """Ends idle and old sessions, and holds a session at its second step or at an expired password."""
 
     def __init__(self, get_response: Callable[[HttpRequest], HttpResponse]) -> None:
         self.get_response = get_response
@@ -40,9 +40,13 @@ class SessionGuard:
             return None
         now = time.time()
         idle = now - request.session.setdefault(LAST_ACTIVE, now)
-        if idle > 60 * settings.IDLE_MINUTES:
+        # Django counts a session's age from its last change, so by itself it would never end a busy one.
+        too_old = now - request.session.setdefault(BEGAN, now) > settings.SESSION_COOKIE_AGE
+        if too_old or idle > 60 * settings.IDLE_MINUTES:
             logout(request)
-            messages.info(request, f"You were signed out after {settings.IDLE_MINUTES} minutes without activity.")
+            hours, minutes = settings.SESSION_COOKIE_AGE // 3600, settings.IDLE_MINUTES
+            after = f"{hours} hours" if too_old else f"{minutes} minutes without activity"
+            messages.info(request, f"You were signed out after {after}.")
             return redirect_to_login(request.get_full_path())
         # Polling is not activity. Noting it once a minute spares most requests a write.
         if idle > 60 and "X-Background" not in request.headers:

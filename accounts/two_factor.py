@@ -1,5 +1,6 @@
 """The second step of signing in: a code from an authenticator app, or a recovery code."""
 
+from django.conf import settings
 from django.db import transaction
 from django.utils import timezone
 from django_otp.plugins.otp_static.models import StaticDevice, StaticToken
@@ -41,9 +42,12 @@ def accepts(user: User, code: str) -> bool:
     """A code works once, and each wrong one doubles the wait before the next try."""
     code = _tidy(code)
     kind = TOTPDevice if code.isdigit() else StaticDevice
-    if any(device.verify_token(code) for device in kind.objects.select_for_update().filter(user=user, confirmed=True)):
+    devices = list(kind.objects.select_for_update().filter(user=user, confirmed=True))
+    if any(device.verify_token(code) for device in devices):
         return True
-    events.announce("account.second_step_failed", by=SYSTEM, user=user)
+    # Whoever gets this far has the password.
+    guessing = any(device.throttling_failure_count >= settings.AXES_FAILURE_LIMIT for device in devices)
+    events.announce(events.CODES_GUESSED if guessing else "account.second_step_failed", by=SYSTEM, user=user)
     return False
 
 

@@ -3,6 +3,7 @@ from datetime import timedelta
 
 import pytest
 from django.core.exceptions import PermissionDenied
+from django.db import IntegrityError, transaction
 from django.test import Client
 from django.urls import reverse
 from django.utils import timezone
@@ -112,6 +113,16 @@ def test_an_idle_session_ends_and_polling_does_not_keep_it(trial, settings, time
     assert client.get(url).url.startswith(SIGN_IN)
 
 
+def test_a_busy_session_ends_after_twelve_hours(trial, settings, time_machine):
+    settings.SESSION_COOKIE_AGE = 12 * 3600
+    time_machine.move_to(timezone.now())
+    client, url, answers = trial.client(Role.SITE), trial.url("trials:work"), []
+    for _ in range(4):
+        answers.append(client.get(url).status_code)
+        time_machine.shift(timedelta(hours=5))
+    assert answers == [200, 200, 200, 302]
+
+
 def test_an_old_password_must_be_replaced_by_another(trial):
     user, url = trial.user(Role.SITE), trial.url("trials:work")
     User.objects.filter(pk=user.pk).update(password_set_at=timezone.now() - timedelta(days=181))
@@ -148,16 +159,38 @@ def test_an_unblinded_role_needs_a_second_step(trial, settings):
     assert client.post(step, {"code": current_code(user)}).url == url
 
     actions.reset_two_factor(user=user, by=administrator(), reason="Lost phone")
-    assert client.get(url).url.startswith("/account/two-factor/")
+    assert client.get(url).url.startswith(SIGN_IN)
+    assert sign_in(user.username)[0].get(url).url.startswith("/account/two-factor/")
+
+
+def test_guessing_at_the_second_step_is_reported(trial, settings):
+    settings.OTP_TOTP_THROTTLE_FACTOR = 0
+    user, admin = trial.user(Role.DSMB_MEMBER), administrator()
+    client, _ = sign_in(user.username)
+    for told in (0, 0, 0, 0, 1):
+        client.post("/account/second-step/", {"code": "1234567"})
+        deliver_pending()
+        assert [one.notices.filter(subject__contains="second step").count() for one in (user, admin)] == [told] * 2
+
+
+def test_a_username_or_an_address_is_never_given_to_a_second_person(trial):
+    user = trial.user(Role.SITE)
+    actions.set_active(user=user, active=False, by=OPERATOR, reason="Left")
+    assert actions.find_or_invite(email=user.email.upper(), name="A successor", by=OPERATOR).name == user.name
+    for twin in ({"username": user.username.upper()}, {"username": "other", "email": user.email.upper()}):
+        with pytest.raises(IntegrityError), transaction.atomic():
+            User.objects.create(**twin)
 
 
 def test_a_closed_account_is_out_at_once(trial):
-    user, client = trial.user(Role.SITE), trial.client(Role.SITE)
+    user, client, dormant = trial.user(Role.SITE), trial.client(Role.SITE), trial.client(Role.SITE)
     with pytest.raises(PermissionDenied):
         actions.set_active(user=user, active=False, by=trial.user(Role.ADMINISTRATOR), reason="Left")
     actions.set_active(user=user, active=False, by=administrator(), reason="Left")
     assert client.get(trial.url("trials:work")).url.startswith(SIGN_IN)
     assert sign_in(user.username)[1].status_code == 200
+    actions.set_active(user=user, active=True, by=OPERATOR, reason="Came back")
+    assert dormant.get(trial.url("trials:work")).url.startswith(SIGN_IN)
 
 
 def test_a_demo_account_opens_nothing_real(trial, settings):

@@ -88,6 +88,12 @@ def test_nobody_else_does(trial, through_provider, fault):
     assert User.objects.count() == 1
 
 
+def test_strangers_attempts_lock_nobody_out(trial, through_provider):
+    for _ in range(6):
+        through_provider(email="stranger@example.org")
+    assert through_provider(email=trial.user(Role.SITE).email).get(trial.url("trials:work")).status_code == 200
+
+
 def test_it_is_off_unless_set_up(db):
     assert Client().get("/account/sso/").status_code == 404
     assert "single sign-on" not in Client().get("/account/sign-in/").text

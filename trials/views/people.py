@@ -17,7 +17,7 @@ from trials.tables import Column, Table, list_page
 
 class InvitationForm(forms.Form):
     email = forms.EmailField(
-        label="Mail address", help_text="If it already has an account, that account gets the role."
+        label="Mail address", max_length=254, help_text="If it already has an account, that account gets the role."
     )
     name = forms.CharField(label="Full name", max_length=200, help_text="As it should print beside their signature.")
     role = forms.ChoiceField(

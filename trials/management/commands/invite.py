@@ -31,6 +31,8 @@ class Command(OperatorCommand):
             validate_email(email)
         except ValidationError:
             raise Refused(f"'{email}' is not a mail address.") from None
+        if len(email) > 254 or not 0 < len(name.strip()) <= 200:
+            raise Refused("Give a name of 1 to 200 characters, and an address of at most 254.")
         if bool(study) != bool(role) or not (role or options["administrator"]):
             raise Refused("Give --administrator, or --study with --role.")
         user = actions.find_or_invite(email=email, name=name, by=OPERATOR)
