@@ -1,12 +1,13 @@
 from datetime import date
 
 from adjudication import events
-from adjudication.actions import assignment, escalations, monitoring, records, reports
+from adjudication.actions import assignment, escalations, monitoring, records, reports, steps
 from adjudication.models import Case, Contact, Escalation, Exhibit
 from audit.events import Event, subscriber
 from trials.access import is_locked
 from trials.models import Participant, Study
 from trials.partial_dates import PartialDate
+from trials.roles import Role
 
 
 @subscriber(events.CONTACT_RECORDED)
@@ -40,6 +41,16 @@ def refer_serious_event(event: Event) -> None:
         came_from=told.get("suspected_events", ()),
         historical=told.get("historical", False),
     )
+
+
+@subscriber("safety.case_filed", "safety.case_updated", "documents.withdrawn")
+def tell_of_news_after_the_lock(event: Event) -> None:
+    """Its effect on the cases waits for an unlock, so somebody must decide whether there should be one."""
+    study = Study.objects.get(code=event.study)
+    if study.locked_at and study.definition.event_types and event.after.get("criteria", True):
+        what = f"Safety case {event.after['case']} has news" if "case" in event.after else "A document was withdrawn"
+        subject = f"{what} since the database was locked. Adjudication hears of it only after an unlock"
+        steps.tell(study, Role.COORDINATOR, subject, study.get_absolute_url(), f"after-lock:{event.sequence}")
 
 
 def _onset(text: str | None, participant: Participant, event: Event) -> date:

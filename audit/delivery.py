@@ -58,6 +58,12 @@ def sweep() -> None:
         _send(lost)
 
 
+def hasten(study: str) -> None:
+    """Have the next sweep try the study's deliveries that were put off."""
+    now = timezone.now()
+    undelivered().filter(entry__study=study, due_at__gt=now).update(due_at=now, queued_at=None)
+
+
 def deliver(delivery_id: int, *, strict: bool = False) -> None:
     """Do one delivery if it is still owed. A failure is noted for a later try, and raised only if `strict`."""
     delivery = undelivered().filter(leases.free(timezone.now()), pk=delivery_id).select_related("entry").first()
@@ -81,6 +87,10 @@ def deliver(delivery_id: int, *, strict: bool = False) -> None:
             with leases.kept(rows):
                 listener.handle(events.read(Delivery.objects.get(pk=max(claimed)).entry))
             _acknowledge(rows)
+    except events.NotYet:
+        rows.update(
+            due_at=timezone.now() + leases.LONGEST_WAIT, leased_until=None, queued_at=None, failures=0, error=""
+        )
     except Exception as error:
         leases.note_failure(rows, error, delivery.failures)
         if strict:

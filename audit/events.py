@@ -45,6 +45,10 @@ def read(entry: Entry) -> Event:
     return Event(study=entry.study, closed=entry.closed, sequence=entry.sequence, at=entry.at, **told)
 
 
+class NotYet(Exception):
+    """From a subscriber that must wait for somebody, which is no failure. It is asked again every 15 minutes."""
+
+
 Handler = Callable[[Event], None]
 
 

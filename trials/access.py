@@ -11,12 +11,17 @@ from django.shortcuts import get_object_or_404
 
 from accounts.actors import Actor, SystemActor
 from accounts.models import User
+from audit.events import NotYet
 from audit.locking import lock_study
 from trials.models import Bar, Membership, Participant, Study
 from trials.problems import Refused
 from trials.roles import IMPLIED, LIMITED_TO_SITES, UNBLINDED, Permission, Role
 
 M = TypeVar("M", bound=Model)
+
+
+class Locked(Refused, NotYet):
+    """A person is refused. A subscriber waits for the unlock."""
 
 
 @dataclass(frozen=True)
@@ -111,7 +116,7 @@ def authorize(by: Actor, permission: Permission, study: Study, participant: Part
 
 def refuse_if_locked(study: Study) -> None:
     if is_locked(study):
-        raise Refused("The database is locked for the final report. A signed unlock must come first.")
+        raise Locked("The database is locked for the final report. A signed unlock must come first.")
 
 
 def is_locked(study: Study) -> bool:

@@ -5,9 +5,10 @@ from django.utils import timezone
 from audit.delivery import undelivered
 from audit.models import Routine
 from audit.schedule import routine
-from trials.models import KeptAnswer
+from trials.models import KeptAnswer, Study
 from trials.notices import notify
-from trials.selectors import administrators
+from trials.roles import Role
+from trials.selectors import administrators, holders
 
 # Fewer failures than this are usually a server restarting.
 KEEPS_FAILING = 3
@@ -22,6 +23,13 @@ def report_failing_work() -> None:
     for name in sorted(failing):
         subject = f"Background work keeps failing: {name}"
         notify(None, administrators(), subject=subject, link=reverse("system"), key=f"{name} {timezone.localdate()}")
+    # That there is closed work could tell an arm, so its failures go to the study's unblinded people.
+    closed = undelivered().filter(failures__gte=KEEPS_FAILING, entry__closed=True)
+    for code, name in sorted(set(closed.values_list("entry__study", "subscriber"))):
+        study = Study.objects.get(code=code)
+        people = holders(study, Role.UNBLINDED_STATISTICIAN, Role.UNBLINDED_SAFETY_OFFICER)
+        subject, key = f"Closed background work keeps failing: {name}. Tell the operator", f"{name} {study.today()}"
+        notify(study, people, subject=subject, link=study.get_absolute_url(), key=key, closed=True)
 
 
 @routine(seconds=3600)

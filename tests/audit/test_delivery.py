@@ -8,6 +8,9 @@ from accounts.actors import OPERATOR
 from accounts.models import User
 from audit import delivery, events, journal, leases, schedule
 from audit.models import Delivery, Entry, Routine
+from reporting.actions.lock import set_lock
+from safety.actions.cases import file_case
+from tests.adjudication.committee import Committee
 from tests.support.trial import client_for
 from trials.routines import report_failing_work
 
@@ -140,3 +143,35 @@ def test_a_routine_runs_once_however_often_it_is_nudged(db, nudges, monkeypatch,
         assert len(runs) == len(nudges) == expected
         time_machine.shift(pause)
     assert Routine.objects.get().failures == 0
+
+
+def test_closed_work_that_keeps_failing_is_told_to_unblinded_people_alone(trial, listen):
+    listen(lambda event: None, closed=True)
+    statistician, blinded = trial.user("unblinded_statistician"), trial.user("administrator")
+    admin = User.objects.create(username="root", name="Administrator", is_administrator=True)
+    Delivery.objects.filter(pk=happen(trial, closed=True).pk).update(failures=3)
+    open_entries = Entry.objects.filter(closed=False).count()
+    report_failing_work()
+    assert "keeps failing" in statistician.notices.get().subject
+    assert (admin.notices.count(), blinded.notices.count()) == (0, 0)
+    assert Entry.objects.filter(closed=False).count() == open_entries
+
+
+def test_news_for_a_locked_study_waits_without_failing_and_arrives_at_the_unlock(db):
+    c = Committee()
+    participant, signer = c.participant(), c.signer("coordinator")
+    set_lock(study=c.study, locked=True, signer=signer, reason="All is in")
+    facts = {"term": "Pulmonary embolism", "criteria": ["hospitalization"]}
+    file_case(participant=participant, facts=facts, signer=c.signer("site"))
+    delivery.deliver_pending()
+    assert list(delivery.undelivered().values_list("subscriber", "failures")) == [
+        ("adjudication.refer_serious_event", 0)
+    ]
+    assert not participant.cases.exists()
+    assert signer.user.notices.filter(subject__contains="since the database was locked").count() == 1
+
+    set_lock(study=c.study, locked=False, signer=signer, reason="A late event")
+    for _ in range(2):
+        delivery.deliver_pending()
+    assert participant.cases.count() == 1
+    assert not delivery.undelivered().exists()

@@ -29,12 +29,13 @@ def system(request: HttpRequest) -> HttpResponse:
             rows.filter(failures__gt=0).update(due_at=timezone.now(), queued_at=None)
         messages.success(request, "Failed work will be tried again in a few seconds.")
         return redirect("system")
-    # How much closed work there is could tell an arm. Its failures are in the log.
+    # How much closed work there is could tell an arm. Its failures are told to unblinded people.
     waiting = undelivered().filter(entry__closed=False)
     context = {
         "title": "System health",
         "parts": [(part, pulse.alive(part)) for part in pulse.PARTS],
         "waiting": waiting.count(),
+        "mail_is_sent": not settings.EMAIL_BACKEND.endswith("filebased.EmailBackend"),
         "failing": waiting.filter(failures__gt=0)
         .values("subscriber", "error")
         .annotate(events=Count("pk"), tries=Max("failures"), since=Min("entry__at"))
