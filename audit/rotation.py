@@ -1,5 +1,6 @@
 """Replaces a master key. A crash at any step leaves every record readable."""
 
+import fcntl
 from pathlib import Path
 
 from django.conf import settings
@@ -14,6 +15,13 @@ from audit.models import DataKey
 
 def rotate(purpose: str, *, by: Actor) -> Path | None:
     """Returns where the old key was put, unless the key comes from the environment."""
+    # Two at once could leave one's key in the file and the other's in the database.
+    with (settings.HOME / "rotate.lock").open("w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        return _rotate(purpose, by)
+
+
+def _rotate(purpose: str, by: Actor) -> Path | None:
     keys.current(purpose)
     path, known, retired = keys.master_path(purpose), keys.masters(purpose), None
     if not settings.MASTER_KEYS[purpose]:

@@ -224,6 +224,9 @@ OIDC_AUTHENTICATION_CALLBACK_URL = "accounts:sso_return"
 if PRODUCTION:
     if not SITE_URL.startswith("https://"):
         raise ImproperlyConfigured("In production, TRIALWARDEN_URL must be the https:// address that people use.")
+    for _purpose, _key in {"secret": SECRET_KEY, **MASTER_KEYS}.items():
+        if 0 < len(_key if _purpose == "secret" else _key.partition(",")[0]) < 40:
+            raise ImproperlyConfigured(f"TRIALWARDEN_{_purpose.upper()}_KEY needs at least 40 random characters.")
     SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
     SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
     SECURE_REDIRECT_EXEMPT = ["^healthz$"]

@@ -4,6 +4,7 @@ import shutil
 import zipfile
 import zlib
 from base64 import b64decode
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -20,9 +21,10 @@ from audit.keyfiles import write_secret
 from config.backups import FORMAT, MANIFEST, tables
 from trials.problems import Refused
 
-KEY_FILES = ("allocation.key", "journal.key", "secret.key")
 # The scheduler fills these in an installation that has only been started.
 DISPOSABLE = {"audit_routine"}
+# A flipped bit can also make a member look encrypted, or compressed in an unknown way: a RuntimeError.
+DAMAGE = (zipfile.BadZipFile, zlib.error, KeyError, TypeError, ValueError, EOFError, RuntimeError)
 
 
 def restore(source: Path, key_folder: Path | None) -> dict[str, Any]:
@@ -30,13 +32,12 @@ def restore(source: Path, key_folder: Path | None) -> dict[str, Any]:
     try:
         with zipfile.ZipFile(source) as archive:
             manifest = _manifest(archive, source)
-            _check_keys(archive, manifest, key_folder)
+            secrets = _secrets(archive, manifest, key_folder)
             models = _prepare_database(manifest)
-            for name in KEY_FILES if key_folder else ():
-                if key_folder and (key_folder / name).exists():
-                    write_secret(settings.KEY_FOLDER / name, (key_folder / name).read_text().strip(), replace=True)
+            for name, secret in secrets.items():
+                write_secret(settings.KEY_FOLDER / f"{name}.key", secret, replace=True)
             _load(archive, manifest, models)
-    except (zipfile.BadZipFile, zlib.error, KeyError, ValueError, EOFError):
+    except DAMAGE:
         raise Refused(
             f"{source}: This is not a Trialwarden backup, or it is damaged. No record was restored."
         ) from None
@@ -55,16 +56,42 @@ def _manifest(archive: zipfile.ZipFile, source: Path) -> dict[str, Any]:
     return manifest
 
 
-def _check_keys(archive: zipfile.ZipFile, manifest: dict[str, Any], key_folder: Path | None) -> None:
-    columns = manifest["tables"]["audit_datakey"]["columns"]
-    for line in archive.read("tables/audit_datakey.jsonl").splitlines():
-        row = dict(zip(columns, json.loads(line), strict=True))
-        purpose = row["purpose"]
-        given = key_folder and not settings.MASTER_KEYS[purpose] and (key_folder / f"{purpose}.key").read_text()
-        try:
-            keys.unwrap(purpose, b64decode(row["wrapped"]), given.split() if given else keys.masters(purpose))
-        except keys.WrongKey as wrong:
-            raise Refused(f"{wrong} A backup holds no keys: give their folder with --keys.") from None
+def _secrets(archive: zipfile.ZipFile, manifest: dict[str, Any], folder: Path | None) -> dict[str, str]:
+    """The key files to write. A master key that is here already is never replaced: another database may rest on it."""
+    if folder and not folder.is_dir():
+        raise Refused(f"{folder}: There is no such folder of keys.")
+    columns, lines = manifest["tables"]["audit_datakey"]["columns"], archive.read("tables/audit_datakey.jsonl")
+    rows = [dict(zip(columns, json.loads(line), strict=True)) for line in lines.splitlines()]
+    secrets = {}
+    for purpose, wrapped in {row["purpose"]: b64decode(row["wrapped"]) for row in rows}.items():
+        if settings.MASTER_KEYS[purpose] or keys.master_path(purpose).exists():
+            if not _fitting(purpose, wrapped, keys.masters(purpose)):
+                raise Refused(
+                    f"This installation has another {purpose} key than the backup was made with, and keeps it. "
+                    f"Restore into a new TRIALWARDEN_HOME, and set TRIALWARDEN_{purpose.upper()}_KEY only to that key."
+                )
+            continue
+        # A backup from before a rotation opens with a retired key.
+        copies = sorted(folder.glob(f"{purpose}.key*")) if folder else []
+        secrets[purpose] = _fitting(purpose, wrapped, [key for path in copies for key in _keys_in(path)])
+        if not secrets[purpose]:
+            lack = f"No {purpose} key in {folder} is the one that it was made with" if folder else "It holds no keys"
+            raise Refused(f"The backup cannot be opened. {lack}: give their folder with --keys.")
+    if folder and (folder / "secret.key").exists():
+        secrets["secret"] = (folder / "secret.key").read_text().strip()
+    return secrets
+
+
+def _keys_in(path: Path) -> list[str]:
+    return path.read_text(errors="replace").replace(",", " ").split()
+
+
+def _fitting(purpose: str, wrapped: bytes, candidates: list[str]) -> str:
+    for candidate in candidates:
+        with suppress(keys.WrongKey):
+            keys.unwrap(purpose, wrapped, [candidate])
+            return candidate
+    return ""
 
 
 def _prepare_database(manifest: dict[str, Any]) -> dict[str, Any]:
@@ -94,6 +121,8 @@ def _load(archive: zipfile.ZipFile, manifest: dict[str, Any], models: dict[str, 
         for statement in connection.ops.sequence_reset_sql(no_style(), list(models.values())):
             cursor.execute(statement)
     for path in manifest["files"]:
+        if default_storage.exists(path) and default_storage.size(path) < archive.getinfo(f"files/{path}").file_size:
+            default_storage.delete(path)  # Cut short when an earlier restore was stopped.
         if not default_storage.exists(path):
             with archive.open(f"files/{path}") as member:
                 default_storage.save(path, File(member))

@@ -49,9 +49,15 @@ def _write(stream: IO[bytes]) -> dict[str, Any]:
                         described[table]["rows"] += 1
             paths = [file.path for file in StoredFile.objects.iterator()]
         # Stored files never change, so they need no snapshot.
+        copied, lost = [], []
         for path in paths:
+            # One lost file must not leave everything else without a backup.
+            if not default_storage.exists(path):
+                lost.append(path)
+                continue
             with default_storage.open(path) as file, archive.open(f"files/{path}", "w", force_zip64=True) as member:
                 shutil.copyfileobj(file, member)
-        manifest |= {"tables": described, "files": paths}
+            copied.append(path)
+        manifest |= {"tables": described, "files": copied, "lost_files": lost}
         archive.writestr(MANIFEST, json.dumps(manifest, indent=1))
     return manifest

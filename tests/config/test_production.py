@@ -18,7 +18,7 @@ PRODUCTION = {"TRIALWARDEN_PRODUCTION": "1", "TRIALWARDEN_URL": "https://trials.
 
 def test_the_deployment_check_is_clean_and_no_two_installations_share_a_secret(tmp_path):
     run = Installation(tmp_path / "one", **PRODUCTION)
-    assert "no issues" in run("check", "--deploy", "--fail-level", "WARNING").stdout
+    assert "no issues" in run("check", "--deploy", "--database", "default", "--fail-level", "WARNING").stdout
     refusal = Installation(tmp_path / "two", TRIALWARDEN_PRODUCTION="1")("verify", check=False)
     assert "must be the https:// address" in refusal.stderr
     first, second = (tmp_path / name / "keys" / "secret.key" for name in ("one", "two"))

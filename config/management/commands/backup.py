@@ -6,6 +6,7 @@ from django.conf import settings
 
 from config.backups.writing import back_up
 from trials.commands import OperatorCommand
+from trials.problems import Refused
 
 
 class Command(OperatorCommand):
@@ -20,3 +21,5 @@ class Command(OperatorCommand):
         rows = sum(table["rows"] for table in manifest["tables"].values())
         self.say(f"Wrote {rows:,} rows and {len(manifest['files']):,} files to {file}.")
         self.say(f"It cannot be restored without the keys. Keep a copy of {settings.KEY_FOLDER} apart from it.")
+        if lost := manifest["lost_files"]:
+            raise Refused("\n".join(["These stored files are missing. Take them from an earlier backup:", *lost]))

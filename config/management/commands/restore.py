@@ -19,5 +19,5 @@ class Command(OperatorCommand):
     def run(self, *, file: Path, keys: Path | None, **options: Any) -> None:
         manifest = restore(file, keys)
         self.say(f"Restored the backup made at {manifest['made']}.")
-        call_command("verify", stdout=self.stdout)
         self.note_use(None, file=file.name, made=manifest["made"])
+        call_command("verify", stdout=self.stdout)

@@ -1,6 +1,7 @@
 from argparse import ArgumentParser
 from typing import Any
 
+from django.conf import settings
 from django.db import connection
 
 from accounts.checks import demo_accounts_in_production
@@ -21,6 +22,8 @@ class Command(OperatorCommand):
     def run(self, *, host: str, port: int, only: str | None, **options: Any) -> None:
         if faults := demo_accounts_in_production(databases=["default"]):
             raise Refused(faults[0].msg)
+        if settings.PRODUCTION and settings.EMAIL_BACKEND.endswith("filebased.EmailBackend"):
+            self.stderr.write("EMAIL_URL is not set, so no reminder or invitation leaves this machine.")
         connection.close()
         parts = [only] if only else PARTS
         listener = listen(host, port) if "web" in parts else None
