@@ -18,6 +18,7 @@ from django.db.migrations.executor import MigrationExecutor
 
 from audit import keys
 from audit.keyfiles import write_secret
+from audit.triggers import install_triggers
 from config.backups import FORMAT, MANIFEST, tables
 from trials.problems import Refused
 
@@ -106,6 +107,7 @@ def _prepare_database(manifest: dict[str, Any]) -> dict[str, Any]:
         raise Refused("This installation is not empty. Restore into a new TRIALWARDEN_HOME and a new database.")
     latest = dict(sorted(wanted))
     executor.migrate(list(latest.items()))
+    install_triggers()  # Now, so that a restore that is stopped once the rows are in does not leave them unguarded.
     return tables.models_at(latest.items())
 
 
