@@ -127,7 +127,8 @@ class Browser:
 def chromium_on(url):
     from playwright.sync_api import expect, sync_playwright
 
-    names = (os.environ.get("CHROMIUM", ""), "chromium", "chromium-browser", "google-chrome")
+    # The headless shell is the same engine without the browser's own interface, which costs more than our pages do.
+    names = (os.environ.get("CHROMIUM", ""), "chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
     path = next(filter(None, map(shutil.which, names)), None) or absent("Chromium")
     expect.set_options(timeout=60_000)
     connections.close_all()  # Django gives a thread new connections while it has an event loop.
