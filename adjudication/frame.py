@@ -1,4 +1,4 @@
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from django.db.models import QuerySet
@@ -31,7 +31,7 @@ LINKS = [
 
 
 def _work(
-    title: str, rows: QuerySet[Any] | list[Any], item: Callable[[Any], WorkItem], url: str, empty: str, rank: int
+    title: str, rows: QuerySet[Any] | Sequence[Any], item: Callable[[Any], WorkItem], url: str, empty: str, rank: int
 ) -> Iterator[Worklist]:
     """A list with nothing to say when it is empty is then left out."""
     work = Worklist.of(title, rows, item, url=url, empty=empty, rank=rank)
@@ -64,11 +64,11 @@ def _intake(access: Access) -> Iterator[Worklist]:
     url, schedule = access.study.url, access.study.definition.contacts
     if access.may(can.RECORD_CONTACTS) and schedule:
 
-        def contact(row: Any) -> WorkItem:
+        def contact(row: intake.DueContact) -> WorkItem:
             tried = f", last tried {row.tried:%d %b %Y}" if row.tried else ""
             return WorkItem(
                 f"Participant {row.code}",
-                url("adjudication:contact", row.id),
+                url("adjudication:contact", row.participant_id),
                 schedule[row.contact].name + tried,
                 row.closes,
             )

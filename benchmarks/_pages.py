@@ -27,6 +27,7 @@ def prepare(name: str, cases: int) -> tuple[Any, Any]:
     from demo.installation import install
     from reporting.actions.packets import request_due_packets
     from trials.models import Study
+    from trials.routines import measure_tables
 
     study = Study.objects.get()
     people = study.participants.exclude(randomized=None).filter(randomized__lt=study.today() - timedelta(30))
@@ -37,6 +38,7 @@ def prepare(name: str, cases: int) -> tuple[Any, Any]:
         _, users = install(name)
         request_due_packets(study)
     deliver_pending()
+    measure_tables()  # As the worker does every hour.
     print(f"{study.participants.exclude(randomized=None).count():,} randomized, {study.cases.count():,} cases")
     return study, users
 

@@ -69,6 +69,10 @@ class Access:
         sites = self.sites(permission)
         return participant.study_id == self.study.pk and (sites is None or participant.site_id in sites)
 
+    def require(self, permission: Permission) -> None:
+        if not self.may(permission):
+            raise denial(permission)
+
     def scope(self, rows: QuerySet[M], permission: Permission, via: str = "participant") -> QuerySet[M]:
         """The rows that the permission reaches. `via` is the path to their participant, or empty for participants."""
         path = f"{via}__" if via else ""

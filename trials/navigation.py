@@ -72,7 +72,7 @@ class Worklist:
         cls, title: str, rows: QuerySet[Any] | Sequence[Any], item: Callable[[Any], WorkItem], **rest: Any
     ) -> "Worklist":
         total = rows.count() if isinstance(rows, QuerySet) else len(rows)
-        return cls(title, [item(row) for row in rows[:ITEMS_SHOWN]], total, **rest)
+        return cls(title, [item(row) for row in rows[:ITEMS_SHOWN]] if total else [], total, **rest)
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,5 @@
 from django.contrib.sessions.backends.db import SessionStore
+from django.db import connection
 from django.urls import reverse
 from django.utils import timezone
 
@@ -40,3 +41,11 @@ def forget_ended_sessions() -> None:
 @routine(seconds=3600)
 def forget_kept_answers() -> None:
     KeptAnswer.objects.filter(kept_through__lt=timezone.now().date()).delete()
+
+
+@routine(seconds=3600)
+def measure_tables() -> None:
+    """Without sizes to go by, SQLite reads a whole study to show one site. PostgreSQL measures by itself."""
+    if connection.vendor == "sqlite":
+        with connection.cursor() as cursor:
+            cursor.execute("ANALYZE")

@@ -1,4 +1,3 @@
-from django.db import connection
 from django.urls import reverse
 
 from accounts import events as account_events
@@ -10,6 +9,7 @@ from audit.events import Event, subscriber
 from trials import notices
 from trials.actions.tokens import revoke_token
 from trials.models import ApiToken, Notice
+from trials.routines import measure_tables
 from trials.selectors import administrators
 
 ACCOUNT_TROUBLE = {
@@ -51,8 +51,5 @@ def resume_held_work(event: Event) -> None:
 
 
 @subscriber("import.finished", coalesce=True)
-def measure_tables(event: Event) -> None:
-    """Without sizes to go by, SQLite reads a whole study to show one site. PostgreSQL measures by itself."""
-    if connection.vendor == "sqlite":
-        with connection.cursor() as cursor:
-            cursor.execute("ANALYZE")
+def measure_imported_tables(event: Event) -> None:
+    measure_tables()

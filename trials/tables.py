@@ -12,7 +12,11 @@ from django.db import transaction
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
+from django.utils.formats import localize
+from django.utils.html import format_html
+from django.utils.safestring import SafeString
 from django.utils.text import slugify
+from django.utils.timezone import template_localtime
 
 from accounts.actors import signed_in_user
 from audit import journal
@@ -43,20 +47,27 @@ class Column:
         return row() if callable(row) else row
 
 
-@dataclass(frozen=True)
-class Cell:
-    shown: Any
-    link: str | None
-    number: bool
+def _style(column: Column, shown: Any) -> str:
+    if column.number:
+        return "number"
+    if isinstance(shown, datetime):
+        return "moment"
+    word = isinstance(shown, str) and len(shown) <= UNBROKEN and " " not in shown
+    return "text-nowrap" if word or isinstance(shown, date) else ""
 
-    @property
-    def style(self) -> str:
-        if self.number:
-            return "number"
-        if isinstance(self.shown, datetime):
-            return "moment"
-        word = isinstance(self.shown, str) and len(self.shown) <= UNBROKEN and " " not in self.shown
-        return "text-nowrap" if word or isinstance(self.shown, date) else ""
+
+def _cell(column: Column, row: Any) -> SafeString:
+    """Written here, since a template takes several times as long over a page's hundreds of cells."""
+    shown = column.html(row) if column.html else column.of(row)
+    if isinstance(shown, bool):
+        shown = "Yes" if shown else "No"
+    elif column.number and isinstance(shown, int):
+        shown = f"{shown:,}"
+    text = "" if shown is None else localize(template_localtime(shown))
+    if text != "" and column.link and (link := column.link(row)):
+        text = format_html('<a href="{}">{}</a>', link, text)
+    style = _style(column, shown)
+    return format_html('<td class="{}">{}</td>', style, text) if style else format_html("<td>{}</td>", text)
 
 
 @dataclass
@@ -81,18 +92,9 @@ class Table:
         wanted = self.request.GET.get("page") if self.request.GET.get("table", self.slug) == self.slug else None
         return Paginator(self.rows, PAGE_SIZE).get_page(wanted)
 
-    def cells(self) -> Iterator[list[Cell]]:
+    def lines(self) -> Iterator[SafeString]:
         for row in self.page:
-            yield [self._cell(column, row) for column in self.columns]
-
-    @staticmethod
-    def _cell(column: Column, row: Any) -> Cell:
-        shown = column.html(row) if column.html else column.of(row)
-        if isinstance(shown, bool):
-            shown = "Yes" if shown else "No"
-        elif column.number and isinstance(shown, int):
-            shown = f"{shown:,}"
-        return Cell("" if shown is None else shown, column.link(row) if column.link else None, column.number)
+            yield SafeString("".join(_cell(column, row) for column in self.columns))
 
     def download(self) -> HttpResponse | None:
         asked = self.request.GET

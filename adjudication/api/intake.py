@@ -29,9 +29,9 @@ ONE = "participants/<int:participant_id>"
 DUE = shape(
     "ContactDue",
     None,
-    participant_id=(int, "id"),
+    participant_id=int,
     participant=(str, "code"),
-    site=(str, "site__code"),
+    site=str,
     contact=str,
     closes=date,
     tried=date | None,

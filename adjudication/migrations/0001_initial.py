@@ -336,6 +336,10 @@ class Migration(migrations.Migration):
             model_name='case',
             index=models.Index(fields=['study', 'received'], name='adjudicatio_study_i_032327_idx'),
         ),
+        migrations.AddIndex(
+            model_name='case',
+            index=models.Index(condition=models.Q(('missing_from_source', True), ('source_changed', True), _connector='OR'), fields=['study'], name='case_flagged_in_source'),
+        ),
         migrations.AddConstraint(
             model_name='case',
             constraint=models.UniqueConstraint(fields=('study', 'code'), name='one_case_per_code'),

@@ -8,6 +8,8 @@ from adjudication.rules.triggers import CARE
 from audit.models import AppendOnly, Signature
 from trials.models import Imported, Participant, Study
 
+SOURCE_FLAGGED = models.Q(missing_from_source=True) | models.Q(source_changed=True)
+
 
 class Origin(models.TextChoices):
     STAFF = "staff", "Reported by staff"
@@ -71,7 +73,11 @@ class Case(Imported):
                 condition=~models.Q(stage="decided", verdict=""), name="a_decided_case_has_a_verdict"
             ),
         ]
-        indexes = [models.Index(fields=["study", "stage", "stage_since"]), models.Index(fields=["study", "received"])]
+        indexes = [
+            models.Index(fields=["study", "stage", "stage_since"]),
+            models.Index(fields=["study", "received"]),
+            models.Index(fields=["study"], condition=SOURCE_FLAGGED, name="case_flagged_in_source"),
+        ]
 
     def __str__(self) -> str:
         return self.code

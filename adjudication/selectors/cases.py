@@ -6,11 +6,12 @@ outright from anyone with an unsigned review of it, and nobody sees a reading's 
 
 from typing import TypeVar
 
-from django.db.models import Model, Q, QuerySet
+from django.db.models import Model, QuerySet
 
 from accounts.actors import Actor, person
 from adjudication import permissions
 from adjudication.models import Case, Lookalike, Query, Reading, Review
+from adjudication.models.cases import SOURCE_FLAGGED
 from adjudication.rules.stages import UNCOUNTED, Stage
 from documents.screening import screen
 from trials.access import Access
@@ -97,8 +98,8 @@ def open_queries(access: Access) -> QuerySet[Query]:
 
 
 def source_flags(access: Access) -> QuerySet[Case]:
-    gone = Q(missing_from_source=True) & ~Q(stage__in=UNCOUNTED)
-    return visible_cases(access).filter(gone | Q(source_changed=True)).select_related("participant").order_by("pk")
+    flagged = visible_cases(access).filter(SOURCE_FLAGGED).exclude(stage__in=UNCOUNTED, source_changed=False)
+    return flagged.select_related("participant").order_by("pk")
 
 
 def lookalikes(access: Access) -> QuerySet[Lookalike]:

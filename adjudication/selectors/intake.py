@@ -1,13 +1,13 @@
 """Contacts that are due, escalations, and requests for records."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 from hashlib import sha256
-from typing import Any
+from typing import NamedTuple
 
 from django.db import models
-from django.db.models import CharField, DateField, Exists, F, Max, OuterRef, QuerySet, Subquery, Value, When
-from django.db.models.functions import Cast
+from django.db.models import Exists, Max, OuterRef, QuerySet, Value, When
 from django.utils import timezone
 
 from adjudication import permissions
@@ -16,6 +16,7 @@ from adjudication.rules.stages import OPEN, Stage
 from adjudication.rules.triggers import HOSPITAL_CARE
 from adjudication.selectors.cases import of_visible_cases
 from trials.access import Access
+from trials.lazy_rows import LazyRows
 from trials.models import Participant, Study, Visit
 from trials.roles import Permission
 
@@ -36,6 +37,16 @@ class Window:
         return self.visit is None and self.opens <= today <= self.closes
 
 
+class DueContact(NamedTuple):
+    participant_id: int
+    code: str
+    site: str
+    limited_contact: bool
+    contact: str
+    closes: date
+    tried: date | None
+
+
 def schedule(participant: Participant) -> list[Window]:
     if not (start := participant.randomized):
         return []
@@ -46,25 +57,31 @@ def schedule(participant: Participant) -> list[Window]:
     ]
 
 
-def contacts_due(access: Access, *, missed: bool = False) -> QuerySet[Any] | list[Any]:
+def contacts_due(access: Access, *, missed: bool = False) -> Sequence[DueContact]:
     """Contacts whose window is open, or closed unmet in the last month; the first to close comes first."""
-    today, parts = access.study.today(), []
+    today, terms, parts = access.study.today(), {}, []
     followed = access.participants(permissions.VIEW_CONTACTS).filter(withdrawn=None, died=None, discontinued=None)
-    for code, contact in access.study.definition.contacts.items():
-        closing = today - timedelta(contact.day + contact.window)
+    completed = Visit.objects.filter(participant=OuterRef("pk"), completed=True)
+    for name, contact in access.study.definition.contacts.items():
+        terms[name] = timedelta(contact.day + contact.window)
+        closing = today - terms[name]
         span = (closing, today - timedelta(contact.day))
         if missed:
             span = (closing - timedelta(MISSED_FOR_DAYS), closing - timedelta(1))
-        done = Visit.objects.filter(participant=OuterRef("pk"), name=code, completed=True)
-        tries = Contact.objects.filter(participant=OuterRef("pk"), name=code).order_by("-date")
-        rows = followed.filter(~Exists(done), randomized__range=span).annotate(
-            contact=Value(code, CharField()),
-            closes=Cast(F("randomized") + timedelta(contact.day + contact.window), DateField()),
-            tried=Subquery(tries.values("date")[:1]),
-        )
-        fields = ("id", "code", "site__code", "limited_contact", "contact", "closes", "tried")
-        parts.append(rows.values_list(*fields, named=True))
-    return parts[0].union(*parts[1:], all=True).order_by("closes", "code", "contact") if parts else []
+        rows = followed.filter(~Exists(completed.filter(name=name)), randomized__range=span)
+        parts.append(rows.values_list("randomized", "code", Value(name), "pk"))
+    found = parts[0].union(*parts[1:], all=True) if parts else ()
+    due = sorted((start + terms[name], code, name, pk) for start, code, name, pk in found)
+    return LazyRows(len(due), lambda start, stop: _with_details(due[start:stop]))
+
+
+def _with_details(due: list[tuple[date, str, str, int]]) -> list[DueContact]:
+    ids = {pk for *_, pk in due}
+    people = Participant.objects.filter(pk__in=ids).values_list("pk", "site__code", "limited_contact")
+    facts = {pk: (site, limited) for pk, site, limited in people}
+    tries = Contact.objects.filter(participant__in=ids).order_by("date").values_list("participant", "name", "date")
+    tried = {(pk, name): day for pk, name, day in tries}
+    return [DueContact(pk, code, *facts[pk], name, closes, tried.get((pk, name))) for closes, code, name, pk in due]
 
 
 def digest(token: str) -> str:

@@ -35,8 +35,8 @@ def worklist(request: HttpRequest, access: Access) -> HttpResponse:
     study, filters = access.study, intake_forms.ContactFilter(request.GET)
     route = "adjudication:contact" if access.may(permissions.RECORD_CONTACTS) else "trials:participant"
     columns = [
-        Column("Participant", "code", link=lambda row: study.url(route, row.id)),
-        Column("Site", "site__code"),
+        Column("Participant", "code", link=lambda row: study.url(route, row.participant_id)),
+        Column("Site", "site"),
         Column("Contact", lambda row: study.definition.contacts[row.contact].name),
         Column("Window closes", "closes", html=lambda row: due(row.closes)),
         Column("Last tried", "tried"),

@@ -56,7 +56,7 @@ def unsealed_alerts(study: Study) -> list[Alert]:
 
 def alerts(access: Access, *, waiting: bool = False) -> list[Alert]:
     """Newest first. With `waiting`, only those that nobody has noted."""
-    require(access.user, permissions.READ_CLOSED, access.study)
+    access.require(permissions.READ_CLOSED)
     found = [alert for alert in reversed(unsealed_alerts(access.study)) if not (waiting and alert.noted_by)]
     if found:
         vault.admit(study=access.study, by=access.user, purpose="Monitoring alerts")
@@ -75,7 +75,7 @@ def _unsealed(look: FormalLook) -> RecordedLook:
 
 
 def ledger(access: Access) -> list[RecordedLook]:
-    require(access.user, permissions.READ_CLOSED, access.study)
+    access.require(permissions.READ_CLOSED)
     vault.admit(study=access.study, by=access.user, purpose="The ledger of formal looks")
     return [_unsealed(look) for look in access.study.formal_looks.select_related("packet")]
 

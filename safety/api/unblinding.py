@@ -48,7 +48,7 @@ EMERGENCY = shape(
 @api.get("desk/deadlines", can.WORK_DESK, gives=many(DEADLINE))
 def desk_deadlines(call: Call) -> Sequence[Obligation]:
     """The unsent regulatory reports, soonest due first, whether or not their cases are unblinded yet."""
-    return deadlines.DeskBoard(call.access)
+    return deadlines.desk_board(call.access)
 
 
 @api.get("desk/on-time", can.WORK_DESK, gives=many(PUNCTUALITY))

@@ -2,10 +2,9 @@
 
 import heapq
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import islice
-from typing import Any
 
 from django.db.models import Count, F, Q, QuerySet
 from django.utils import timezone
@@ -16,6 +15,7 @@ from safety import permissions
 from safety.desk import Ledger, plain, revive_obligation
 from safety.models import Obligation, SafetyCase
 from trials.access import Access, require
+from trials.lazy_rows import LazyRows
 from trials.models import Study
 
 Status = Obligation.Status
@@ -38,7 +38,6 @@ def awaiting_unblinding(study: Study) -> QuerySet[Obligation]:
 
 
 def _ledger(study: Study, by: Actor, purpose: str) -> Ledger:
-    require(by, permissions.WORK_DESK, study)
     vault.admit(study=study, by=by, purpose=purpose)
     return Ledger.to_read(study)
 
@@ -52,34 +51,25 @@ def _with_cases(study: Study, found: list[Obligation]) -> list[Obligation]:
 
 def every_obligation(study: Study, *, by: Actor) -> list[Obligation]:
     """With what really became of each, by case and rule."""
+    require(by, permissions.WORK_DESK, study)
     sealed = map(revive_obligation, _ledger(study, by, "Every reporting obligation").obligation_rows())
     rows = Obligation.objects.filter(Q(regulatory=False) | Q(case__with_desk_since=None), study=study)
     return sorted(_with_cases(study, [*rows, *sealed]), key=lambda one: (one.case.code, one.rule, one.sequence))
 
 
-class DeskBoard(Sequence[Obligation]):
+def desk_board(access: Access) -> Sequence[Obligation]:
     """The unsent regulatory reports, soonest due first: the desk's own, and those whose case is not yet unblinded."""
+    access.require(permissions.WORK_DESK)
+    own = _ledger(access.study, access.user, "The desk's deadlines").open_rows
+    waiting = awaiting_unblinding(access.study)
 
-    def __init__(self, access: Access) -> None:
-        self.study = access.study
-        self.ledger = _ledger(access.study, access.user, "The desk's deadlines")
-        self.waiting = awaiting_unblinding(access.study)
-        self._length = len(self.ledger.open_rows) + self.waiting.count()
-
-    def __len__(self) -> int:
-        return self._length
-
-    def __iter__(self) -> Iterator[Obligation]:
-        return iter(self[:])
-
-    def __getitem__(self, place: Any) -> Any:
-        if not isinstance(place, slice):
-            return self[place : place + 1][0]
-        start, stop, _ = place.indices(len(self))
-        waiting = ([due_at.isoformat(), *rest] for due_at, *rest in self.waiting.values_list(*SOONEST, "pk")[:stop])
-        rows = list(islice(heapq.merge(self.ledger.open_rows, waiting, key=lambda row: row[:4]), start, stop))
+    def fetch(start: int, stop: int) -> list[Obligation]:
+        others = ([due_at.isoformat(), *rest] for due_at, *rest in waiting.values_list(*SOONEST, "pk")[:stop])
+        rows = list(islice(heapq.merge(own, others, key=lambda row: row[:4]), start, stop))
         stored = Obligation.objects.in_bulk([row[4] for row in rows if isinstance(row[4], int)])
-        return _with_cases(self.study, [stored.get(row[4]) or revive_obligation(row) for row in rows])
+        return _with_cases(access.study, [stored.get(row[4]) or revive_obligation(row) for row in rows])
+
+    return LazyRows(len(own) + waiting.count(), fetch)
 
 
 @dataclass(frozen=True)
@@ -118,6 +108,7 @@ def punctuality(access: Access) -> list[Punctuality]:
 
 
 def desk_punctuality(access: Access) -> list[Punctuality]:
+    access.require(permissions.WORK_DESK)
     ledger, now = _ledger(access.study, access.user, "The desk's on-time figures"), plain(timezone.now())
     counts = _counted(Obligation.objects.filter(study=access.study, regulatory=True, case__with_desk_since=None))
     for due_at, _, rule, _, status, settled_at, *_ in ledger.obligation_rows():

@@ -36,7 +36,7 @@ def board(request: HttpRequest, access: Access) -> HttpResponse:
     columns.insert(3, Column("Next", lambda row: "Unblind" if row.pk else "Decide"))
     empty = "No regulatory report is owed. A serious, unexpected case that may be related comes here by itself."
     return list_page(
-        Table(request, "Unblinded desk", deadlines.DeskBoard(access), columns, empty, closed=True),
+        Table(request, "Unblinded desk", deadlines.desk_board(access), columns, empty, closed=True),
         lead="Unsent regulatory reports. Blinded staff see nothing of what you do with an unblinded case.",
         buttons=[
             ("Cases at the desk", study.url("safety:desk_cases")),

@@ -261,7 +261,7 @@ class Migration(migrations.Migration):
         ),
         migrations.AddIndex(
             model_name='participant',
-            index=models.Index(fields=['study', 'randomized'], name='trials_part_study_i_ece7da_idx'),
+            index=models.Index(fields=['study', 'randomized', 'withdrawn', 'died', 'discontinued'], name='still_followed'),
         ),
         migrations.AddConstraint(
             model_name='participant',

@@ -41,7 +41,11 @@ class Participant(Imported):
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["study", "code"], name="one_participant_per_code")]
-        indexes = [models.Index(fields=["study", "site", "randomized"]), models.Index(fields=["study", "randomized"])]
+        indexes = [
+            models.Index(fields=["study", "site", "randomized"]),
+            # All that the call centre's list asks of a participant, so that it need not read their rows.
+            models.Index(fields=["study", "randomized", "withdrawn", "died", "discontinued"], name="still_followed"),
+        ]
 
     def __str__(self) -> str:
         return self.code
