@@ -14,11 +14,13 @@ from blinding.models import Allocation
 from documents.models import Document
 from exchange.actions.imports import remove_missing
 from exchange.importing import load
+from reporting.actions import meetings
 from reporting.actions.lock import set_lock
-from reporting.models import Lock
+from reporting.models import BoardMeeting, Lock
+from safety.actions import incoming
 from safety.actions.events import record_event
 from safety.actions.unblinding import unblind_in_emergency
-from safety.models import AdverseEvent, EmergencyUnblinding, Obligation, SafetyCase, Submission
+from safety.models import AdverseEvent, EmergencyUnblinding, IncomingReport, Obligation, SafetyCase, Submission
 from tests.adjudication.committee import Committee
 from tests.safety.support import SAFETY, file, send
 from tests.support.trial import Trial
@@ -92,6 +94,27 @@ def test_a_changed_safety_case_deadline_or_submission_is_named(db):
                 "journaled: at.": change(Submission, at="2020-02-02T00:00Z"),
                 "journaled: verbatim.": change(AdverseEvent, verbatim="Itch"),
                 "not what was signed by Site physician 1": change(EmergencyUnblinding, reason="Curiosity"),
+            }
+        )
+        == {}
+    )
+
+
+def test_a_changed_recommendation_or_reviewed_report_is_named(trial):
+    member, officer, today = trial.signer("dsmb_member"), trial.signer("safety_officer"), trial.study.today()
+    meeting = meetings.plan_meeting(study=trial.study, date=today, agenda="Safety", by=member.user)
+    meetings.keep_minutes(meeting=meeting, revision=1, by=member.user, present=[member.user], recommendation="continue")
+    meetings.sign_recommendation(meeting=meeting, revision=2, signer=member)
+    about = {"source": "The maker", "reference": "R-1", "subject": "A rash", "received": today}
+    report = incoming.log_report(study=trial.study, name="a.txt", content=b"Made up", by=officer.user, **about)
+    incoming.review(report=report, conclusion="no_change", comment="", signer=trial.signer("medical_monitor"))
+    assert (
+        unnoticed(
+            {
+                "journaled: recommendation.": change(BoardMeeting, recommendation="stop"),
+                "not what was signed by DSMB member 1": change(BoardMeeting, agenda="Efficacy"),
+                "The sealed part of a signed record": change(BoardMeeting, sealed_draft=b"other"),
+                "not what was signed by Medical monitor 1": change(IncomingReport, conclusion="urgent"),
             }
         )
         == {}

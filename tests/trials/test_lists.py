@@ -48,6 +48,7 @@ def test_a_correction_needs_a_reason_overwrites_nobody_and_shows_in_the_audit_tr
 
     asked = {"who": "site staff", "what": "participant", "since": trial.study.today(), "format": "csv"}
     [row] = csv.DictReader(trial.client(Role.AUDITOR).get(trial.url("trials:journal"), asked).text.splitlines())
+    assert row["Who"] == f"Site staff 1 ({trial.user(Role.SITE).username})"
     assert row["Reason"] == "Digits were swapped"
     assert row["Values"] == 'baseline: {"age": "61", "other": "kept"} → {"age": "16", "other": "kept"}'
 

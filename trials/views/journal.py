@@ -95,6 +95,11 @@ def _summary(event: Event) -> str:
     )
 
 
+def _who(row: Entry | Event) -> str:
+    """For the export, since two people may have one name."""
+    return f"{row.actor} ({row.username})" if row.username else row.actor
+
+
 def _name_in_words(row: Entry | Event) -> str:
     return capfirst(row.name.replace(".", ": ").replace("_", " "))
 
@@ -123,7 +128,7 @@ def _table(request: HttpRequest, title: str, rows: Any, *, link: Any = None, clo
     columns = [
         Column("Entry", "sequence", link=link),
         Column("When", "at"),
-        Column("Who", "actor"),
+        Column("Who", _who, html=lambda row: row.actor),
         Column("What", "name", html=_name_in_words),
         Column("Record", "subject", html=_record_in_words),
         Column("Values", lambda row: _summary(read(row)), html=brief),
