@@ -69,10 +69,20 @@ def _need(index: int, column: GridColumn, rows: Sequence[GridRow]) -> _Need:
     return _Need(least, wanted, head, tail, max(title, head, tail) + GAP)
 
 
+def _make_room_for(span: str, needs: Sequence[_Need]) -> None:
+    """Columns share the width of their common heading's longest word, so that it is not broken."""
+    word = min(max((lettering.width(word, SIZE, STRONG) for word in span.split()), default=0), 64)
+    for need in needs:
+        floor = (word + GAP) / len(needs)
+        need.least, need.wanted, need.stacked = (max(width, floor) for width in (need.least, need.wanted, need.stacked))
+
+
 class Grid:
     def __init__(self, columns: Sequence[GridColumn], rows: Sequence[GridRow], width: float) -> None:
         self.columns, self.rows, self.width = columns, rows, width
         self.needs = [_need(index, column, rows) for index, column in enumerate(columns)]
+        for span, run in groupby(zip(columns, self.needs, strict=True), lambda pair: pair[0].span):
+            _make_room_for(span, [need for _, need in run])
         self.stacked = sum(need.least for need in self.needs) > width
         self.widths = self._share([need.stacked if self.stacked else need.least for need in self.needs])
         self.edges = [0.0, *accumulate(self.widths)]
@@ -93,9 +103,10 @@ class Grid:
             given = min(self.needs[index].wanted - widths[index], spare * claims[served] / sum(claims[served:]))
             widths[index] += given
             spare -= given
-        each = min(spare / len(widths), 26)
-        widths = [width + each for width in widths]
         last_words = max(index for index in range(len(widths)) if self._flush(index))
+        # A lone column or two of numbers would otherwise sit a page's width from their labels.
+        each = min(spare / len(widths), 26 if last_words or len(widths) > 3 else 140)
+        widths = [width + each for width in widths]
         widths[last_words] += spare - each * len(widths)
         return widths
 

@@ -96,6 +96,7 @@ def serious(trial: Trial, term: str, body_system: str, day: Array, *, harm: bool
     # A serious event is followed until it resolves, even past the study's end. Nobody recovers just before dying.
     heard_until = np.where(np.isnan(trial.people["completed"]), trial.until, YESTERDAY)[who]
     over = (resolves <= heard_until) & ~(trial.people["died"][who] < resolves + 21) & (not fatal)
+    on_drug = ((trial.people["first_dose"] <= day) & ~(trial.people["last_dose"] < day))[who]
     trial.add(
         "adverse_events",
         who,
@@ -107,7 +108,7 @@ def serious(trial: Trial, term: str, body_system: str, day: Array, *, harm: bool
         serious=True,
         criteria="death" if fatal else np.where(threatening, "hospitalization;life_threatening", "hospitalization"),
         related=trial.chance(0.8 if harm else 0.04, len(who)) & (day[who] >= trial.people["first_dose"][who]),
-        action="not_applicable" if fatal else "interrupted" if harm else "none",
+        action=np.where(on_drug & (not fatal), "interrupted" if harm else "none", "not_applicable"),
         outcome="fatal" if fatal else np.where(over, "recovered", "recovering"),
     )
 

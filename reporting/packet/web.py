@@ -52,6 +52,8 @@ class WebView:
         shown["notes"] = [*map(self._text, block.notes)]
         if isinstance(block, document.Figure):
             return shown | {"svg": b64encode(to_svg(block.chart, FIGURE_WIDTH, block.title).encode()).decode()}
+        if not block.rows:  # As in the PDF, what would describe the rows goes with them.
+            shown |= {"caption": [], "notes": []}
         spans = [(span, len(list(run))) for span, run in groupby(column.span for column in block.columns)]
         words = [position == 0 or column.words for position, column in enumerate(block.columns)]
         return shown | {

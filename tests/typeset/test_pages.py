@@ -1,7 +1,9 @@
 import pytest
 
-from typeset.grid import Grid, GridColumn, GridRow
+from typeset import lettering
+from typeset.grid import SIZE, Grid, GridColumn, GridRow
 from typeset.pages import Band, paginate
+from typeset.text import STRONG
 
 
 def blank(height, **more):
@@ -21,6 +23,12 @@ def blank(height, **more):
 def test_a_figure_shrinks_a_little_rather_than_leave_much_of_a_page_empty(above, figure, heights):
     bands = [blank(above), blank(20, keep=True), blank(figure, keep=True, smaller=blank), blank(10)]
     assert [[band.height for _, band in page.bands] for page in paginate(bands, 700)] == heights
+
+
+def test_a_heading_over_one_narrow_column_is_not_broken_inside_a_word():
+    columns = [GridColumn("Month"), GridColumn("All", "Randomized in the month"), *[GridColumn("Planned")] * 6]
+    grid = Grid(columns, [GridRow(["Jan 2025", *"1111111"])], 420)
+    assert "Randomized" in lettering.wrap(columns[1].span, grid.widths[1] - 6, SIZE, STRONG)[0]
 
 
 def test_each_part_of_a_wide_table_has_only_its_own_rows():

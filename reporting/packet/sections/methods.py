@@ -35,4 +35,6 @@ COMPARED = {
 
 def blocks(edition: Edition) -> Iterator[Block]:
     rows = [Row(pair) for pair in (POOLED | COMPARED if edition.closed else POOLED).items()]
+    if edition.closed and edition.cut.kind == "final":
+        rows.append(Row(["Final analyses", "Each names its own method, under its table. Those may differ from these."]))
     yield Table("How the numbers were made", [Column(""), Column("", words=True)], rows)

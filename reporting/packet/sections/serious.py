@@ -9,7 +9,7 @@ import pandas as pd
 from reporting import formats
 from reporting.edition import Edition
 from reporting.packet.cells import Tally, arm_cell, arm_column, counted, type_name
-from reporting.packet.document import Block, Column, Row, Statement, Table, Text, say
+from reporting.packet.document import Block, Column, Row, Statement, Table, Text, joined, say
 from reporting.packet.sections.changes import sae_news
 from reporting.records import as_date, days
 
@@ -167,7 +167,8 @@ def narratives(edition: Edition) -> Iterator[Block]:
                 Row([say("{}: {}", group.label if group else "No allocation", counted(count, "case"))], strong=True)
             )
         rows += [row for case in chosen.itertuples() for row in _case_rows(edition, case)]
-    columns = [Column(title, words=True) for title in ("Participant", "Event", "Dates", "Assessment", "Course")]
+    titles = "Participant", "Event", "Dates and arm" if edition.closed else "Dates", "Assessment", "Course"
+    columns = [Column(title, words=True) for title in titles]
     since = f"since the quarterly packet with cutoff {formats.day(earlier['cutoff'].iloc[0])}" if len(earlier) else ""
     since = "" if final else since
     caption = f"Cases that are new or changed {since}." if since else "Every case."
@@ -210,7 +211,8 @@ def _case_rows(edition: Edition, case: Any) -> Iterator[Row]:
         [
             which,
             f"{case.term}\n{criteria}",
-            dates,
+            # An arm's heading can be many pages back.
+            joined("\n", [dates, *arm_cell(edition, case.who)]),
             "\n".join([EXPECTED.get(case.expected, case.expected), *views]),
             course,
         ]
