@@ -156,6 +156,9 @@ def _headline(edition: Edition, observed: Observed, effects: list[Effect]) -> It
         said.append(say("{}: {}{}.", pair_label(effect.pair), found, used))
     if effects:
         name = observed.name + f" ({observed.basis.replace('_', ' ')})" * (observed.basis != "reported")
-        text = say("{}. {}.\n{}", name, METHODS[effects[0].analysis.method].title, joined("\n", said))
+        analysis = effects[0].analysis
+        # The table beneath it is unadjusted, so the two estimates can differ.
+        how = ", adjusted" * bool(analysis.covariates) + ", stratified" * bool(analysis.strata)
+        text = say("{}. {}{}.\n{}", name, METHODS[analysis.method].title, how, joined("\n", said))
         failed = any(effect.attempt.failures for effect in effects)
         yield Statement("Primary analysis", text, alert=failed, leads=True)
