@@ -23,7 +23,7 @@ demo: $(VENV)/runtime
 	$(BIN)/python manage.py demo --study $(STUDY) --port $(PORT)
 
 test: $(VENV)/development
-	$(BIN)/python -m pytest --numprocesses=$(JOBS) --dist=loadfile --no-loadscope-reorder $(ARGS)
+	$(BIN)/python -m pytest --numprocesses=$(JOBS) --dist=loadgroup --no-loadscope-reorder $(ARGS)
 
 lint: $(VENV)/development
 	$(BIN)/ruff check

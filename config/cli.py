@@ -12,9 +12,7 @@ def main() -> None:
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "config.settings")
     # Our matrices are small, and a pool of BLAS threads does not survive the worker's fork.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    # Looking for cycles among freshly imported modules, and again on the way out, was a fifth of a command's time.
-    gc.set_threshold(200_000)
-    atexit.register(gc.freeze)
+    atexit.register(gc.freeze)  # Spares a search for cycles on the way out.
     from django.core.exceptions import ImproperlyConfigured
     from django.core.management import execute_from_command_line, load_command_class
 

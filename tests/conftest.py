@@ -11,6 +11,7 @@ from tests.support.processes import ROOT, Installation, empty_database
 from tests.support.trial import Trial
 from tests.support.triggers import drop_statements
 
+LIVE = "live"
 DATABASE_FIXTURES = {"db", "transactional_db", "django_db_setup", "installation", "live"}
 
 hypothesis_settings.register_profile(
@@ -24,6 +25,11 @@ def pytest_make_parametrize_id(val, argname):
     return argname if isinstance(val, bytes) else None
 
 
+def group_of(item):
+    """One worker runs a whole file. One also runs every test of the live server, so that only one is started."""
+    return LIVE if "live" in item.fixturenames else f"{item.path.parent.name}.{item.path.stem}"
+
+
 @pytest.hookimpl(wrapper=True)
 def pytest_collection_modifyitems(items):
     for item in items:
@@ -31,10 +37,11 @@ def pytest_collection_modifyitems(items):
             item.add_marker(pytest.mark.browser)
         if DATABASE_FIXTURES & set(item.fixturenames) or any(map(item.get_closest_marker, ("django_db", "slow"))):
             item.add_marker(pytest.mark.database)
+        item.add_marker(pytest.mark.xdist_group(group_of(item)))
     yield
-    # The long files go first, so that no worker is left with one at the end.
-    long = {item.path for item in items if item.get_closest_marker("slow") or item.get_closest_marker("browser")}
-    items.sort(key=lambda item: (item.path not in long, "system" not in item.path.parts))
+    # The long groups go first, so that no worker is left with one at the end.
+    long = {group_of(item) for item in items if item.get_closest_marker("slow")}
+    items.sort(key=lambda item: (group_of(item) != LIVE, group_of(item) not in long, "system" not in item.path.parts))
 
 
 @pytest.fixture(scope="session")
