@@ -12,11 +12,11 @@ from django.db import transaction
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
+from django.utils import timezone
 from django.utils.formats import localize
 from django.utils.html import format_html
 from django.utils.safestring import SafeString
 from django.utils.text import slugify
-from django.utils.timezone import template_localtime
 
 from accounts.actors import signed_in_user
 from audit import journal
@@ -63,7 +63,9 @@ def _cell(column: Column, row: Any) -> SafeString:
         shown = "Yes" if shown else "No"
     elif column.number and isinstance(shown, int):
         shown = f"{shown:,}"
-    text = "" if shown is None else localize(template_localtime(shown))
+    elif isinstance(shown, datetime):
+        shown = timezone.localtime(shown)
+    text = "" if shown is None else localize(shown)
     if text != "" and column.link and (link := column.link(row)):
         text = format_html('<a href="{}">{}</a>', link, text)
     style = _style(column, shown)

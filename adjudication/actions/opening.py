@@ -10,6 +10,7 @@ from accounts.actors import Actor
 from adjudication.actions import steps
 from adjudication.models import Case, Escalation, Exhibit, Lookalike, Origin, Report
 from adjudication.rules import classes, triggers
+from adjudication.rules.panel import CONFIRMED
 from adjudication.rules.stages import UNCOUNTED, Stage
 from adjudication.selectors import dossiers
 from audit import journal
@@ -52,10 +53,13 @@ def same_occurrence(news: News) -> Case | None:
     study = news.participant.study.definition
     cases = news.participant.cases.exclude(stage__in=UNCOUNTED)
     in_hospital = news.care in triggers.HOSPITAL_CARE or "hospitalization" in news.criteria
-    for case in sorted(cases, key=lambda case: (abs(case.reported_onset - news.onset), case.pk)):
-        if not triggers.likely_same(study, (news.type, news.onset), (case.working_type, case.reported_onset)):
+    told = [(case, case.working_type, case.reported_onset) for case in cases]
+    confirmed = (case for case in cases if case.verdict == CONFIRMED)
+    told += [(case, case.adjudicated_type, case.adjudicated_onset or case.reported_onset) for case in confirmed]
+    for case, type_, onset in sorted(told, key=lambda one: (abs(one[2] - news.onset), one[0].pk)):
+        if not triggers.likely_same(study, (news.type, news.onset), (type_, onset)):
             continue
-        if case.working_type in classes.family(study, news.type):
+        if type_ in classes.family(study, news.type):
             return case
         admitted = dossiers.care(case) & {*triggers.HOSPITAL_CARE} or "hospitalization" in dossiers.seriousness(case)
         vague = triggers.is_vague(study, news.type) or not case.working_type

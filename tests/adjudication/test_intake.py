@@ -100,6 +100,14 @@ def test_one_occurrence_by_three_routes_is_one_case(c):
     assert (list(c.counted()), dossiers.sae_cases(case)) == ([case.code], [sae.code])
 
 
+def test_news_joins_the_case_that_the_committee_gave_that_name(c):
+    case = c.to_committee(c.report("pe"))
+    for seat in c.seats(case):
+        c.sign(seat, type="dvt")
+    sae = file_sae(c, case.participant, c.study.definition.event_types["dvt"].name)
+    assert (list(c.counted()), dossiers.sae_cases(case)) == ([case.code], [sae.code])
+
+
 def test_a_serious_event_opens_a_case_that_counts_once_it_is_named(c):
     person = c.participant()
     file_sae(c, person, "Migraine", ["disability"], days=15)
