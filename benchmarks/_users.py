@@ -32,7 +32,7 @@ def measure(study: Any, url: str) -> bool:
         browser.trust_env = False
         browser.cookies.set(settings.SESSION_COOKIE_NAME, sessions[number])
 
-        def ask(method: str, route: str, expected: int, **form: Any) -> Any:
+        def ask(method: str, route: str, expected: int, form: Any = None) -> Any:
             reply = browser.request(method, url + study.url(route), data=form, allow_redirects=False, timeout=120)
             times.append(reply.elapsed.total_seconds())
             if reply.status_code != expected:
@@ -51,7 +51,7 @@ def measure(study: Any, url: str) -> bool:
                     "criteria": "disability",
                     "password": PASSWORD,
                 }
-                if ask("POST", "safety:file", 302, **form).status_code == 302:
+                if ask("POST", "safety:file", 302, form).status_code == 302:
                     acknowledged.append(form["term"])
 
     with ThreadPoolExecutor(USERS) as pool:

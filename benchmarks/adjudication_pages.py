@@ -1,12 +1,11 @@
 """Adjudication's pages at 50,000 participants and 10,000 cases: python -m benchmarks.adjudication_pages
 
-Each figure is the 95th percentile of a whole request's CPU time. Cases are imported through the action.
-The committee's rows are then written in bulk, since only reading them is measured.
+The trial has 400 sites, and its committee has read most cases. Cases are imported through the action. The committee's
+rows are then written in bulk, since only reading them is measured.
 """
 
 import os
 import random
-import statistics
 import sys
 import time
 from datetime import timedelta
@@ -14,7 +13,9 @@ from typing import Any
 
 import django
 
-PARTICIPANTS, CASES, REQUESTS, TARGET = 50_000, 10_000, 20, 5
+from benchmarks._stopwatch import RATIO, Stopwatch, once
+
+PARTICIPANTS, CASES = 50_000, 10_000
 
 
 def build() -> Any:
@@ -75,24 +76,12 @@ def seat_panels(c: Any, rng: random.Random) -> None:
     Review.objects.bulk_create(reviews)
 
 
-def percentile_95(client: Any, url: str) -> float:
-    times = []
-    for _ in range(REQUESTS + 1):
-        started = time.process_time()
-        assert client.get(url).status_code == 200
-        times.append(time.process_time() - started)
-    return 1000 * statistics.quantiles(times[1:], n=20, method="inclusive")[-1]
-
-
 def main() -> bool:
     os.environ |= {"DJANGO_SETTINGS_MODULE": "tests.settings", "DATABASE_URL": "", "REDIS_URL": ""}
     django.setup()
-    from django.conf import settings
-
     from adjudication.models import Review
     from audit.database import ensure_database
 
-    settings.ALLOWED_HOSTS.append("testserver")
     ensure_database()
     c = build()
     review = Review.objects.filter(reviewer=c.adjudicators[0], state="assigned").earliest("pk")
@@ -106,14 +95,13 @@ def main() -> bool:
         ("adjudicator", "adjudication:reviews"),
         ("adjudicator", "adjudication:review", review.reference),
     ]
-    empty, met = percentile_95(c.client("coordinator"), c.url("adjudication:deviations")), True
-    print(f"{'An empty list':<42}{empty:6.0f} ms")
+    stopwatch, met = Stopwatch(), True
     for role, route, *arguments in pages:
-        cost = percentile_95(c.client(role), c.url(route, *arguments))
-        print(f"{f'{role}: {route}':<42}{cost:6.0f} ms  {cost / empty:5.1f} × empty   target: {TARGET}")
-        met &= cost <= TARGET * empty
-    report = percentile_95(c.client("coordinator"), c.url("adjudication:oversight"))
-    print(f"{'Oversight, a report on the whole study':<42}{report:6.0f} ms  {report / empty:5.1f} × empty")
+        timing = stopwatch.time(c.user(role), c.url(route, *arguments))
+        print(f"{f'{role}: {route}':<42}{timing}   target: {RATIO} ×")
+        met &= timing.ratio <= RATIO
+    report = min(once(c.client("coordinator"), c.url("adjudication:oversight")) for _ in range(2))
+    print(f"Oversight, a report on the whole study: {report:.0f} ms")
     return met
 
 

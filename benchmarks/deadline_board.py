@@ -1,12 +1,11 @@
 """The deadline boards with 10,000 safety cases: python -m benchmarks.deadline_board [CASES]
 
-No report has been sent, so that every obligation is on a board. Each figure is a whole request through Django, in this
-process. The desk is measured twice: before its cases are unblinded, and with all of them in its sealed ledger.
+No report has been sent, so that every obligation is on a board. The desk is measured twice:
+before its cases are unblinded, and with all of them in its sealed ledger.
 """
 
 import os
 import random
-import statistics
 import sys
 import time
 from datetime import timedelta
@@ -14,8 +13,9 @@ from typing import Any
 
 import django
 
+from benchmarks._stopwatch import RATIO, Stopwatch
+
 TARGET_MS = 200
-REQUESTS = 100
 PARTICIPANTS = 5000
 
 
@@ -48,39 +48,23 @@ def build(count: int) -> Any:
     return trial
 
 
-def percentile_95(client: Any, url: str) -> tuple[float, float]:
-    """In milliseconds, by the clock and by this process's CPU time."""
-    times = []
-    for _ in range(REQUESTS + 1):
-        wall, cpu = time.perf_counter(), time.process_time()
-        assert client.get(url).status_code == 200
-        times.append((time.perf_counter() - wall, time.process_time() - cpu))
-    wall, cpu = (1000 * statistics.quantiles(column, n=20)[-1] for column in zip(*times[1:], strict=True))
-    return wall, cpu
-
-
 def main(count: int) -> bool:
     os.environ |= {"DJANGO_SETTINGS_MODULE": "tests.settings", "DATABASE_URL": "", "REDIS_URL": ""}
     django.setup()
-    from django.conf import settings
-
     from accounts.actors import OPERATOR
     from audit.database import ensure_database
     from safety.actions.importing import import_submissions
     from safety.models import Obligation
 
-    settings.ALLOWED_HOSTS.append("testserver")
     ensure_database()
     trial = build(count)
     print(f"{Obligation.objects.count():,} obligations are open")
-    officer, desk = trial.client("safety_officer"), trial.client("unblinded_safety_officer")
-    empty, _ = percentile_95(officer, trial.url("safety:unblindings"))
-    print(f"{'An empty list':<38}{empty:6.0f} ms")
+    officer, desk, stopwatch = trial.user("safety_officer"), trial.user("unblinded_safety_officer"), Stopwatch()
 
-    def measure(what: str, client: Any, route: str, query: str = "") -> bool:
-        wall, cpu = percentile_95(client, trial.url(route) + query)
-        print(f"{what:<38}{wall:6.0f} ms ({cpu:.0f} of CPU; {wall / empty:.1f} × empty)   target: under {TARGET_MS} ms")
-        return wall < TARGET_MS
+    def measure(what: str, user: Any, route: str, query: str = "") -> bool:
+        timing = stopwatch.time(user, trial.url(route) + query)
+        print(f"{what:<38}{timing}   targets: under {TARGET_MS} ms; {RATIO} ×")
+        return timing.page < TARGET_MS and timing.ratio <= RATIO
 
     met = [
         measure("Deadline board", officer, "safety:deadlines"),

@@ -46,7 +46,7 @@ def _reports(access: Access) -> Worklist:
 
     return Worklist.of(
         "Regulatory reports at the unblinded desk" if desk else "Safety reports to send",
-        deadlines.desk_board(access) if desk else deadlines.unsent(access).prefetch_related("case"),
+        deadlines.desk_board(access) if desk else deadlines.unsent(access).select_related("case"),
         item,
         url=study.url("safety:desk" if desk else "safety:deadlines"),
         empty="No report is owed. Filing or following up a safety case starts its clocks.",

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 from functools import cached_property
+from html import escape
 from typing import Any
 
 from django import forms
@@ -14,7 +15,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.utils import timezone
 from django.utils.formats import localize
-from django.utils.html import format_html
+from django.utils.html import conditional_escape
 from django.utils.safestring import SafeString
 from django.utils.text import slugify
 
@@ -56,8 +57,8 @@ def _style(column: Column, shown: Any) -> str:
     return "text-nowrap" if word or isinstance(shown, date) else ""
 
 
-def _cell(column: Column, row: Any) -> SafeString:
-    """Written here, since a template takes several times as long over a page's hundreds of cells."""
+def _cell(column: Column, row: Any) -> str:
+    """HTML, written here since a template takes several times as long over a page's hundreds of cells."""
     shown = column.html(row) if column.html else column.of(row)
     if isinstance(shown, bool):
         shown = "Yes" if shown else "No"
@@ -65,11 +66,11 @@ def _cell(column: Column, row: Any) -> SafeString:
         shown = f"{shown:,}"
     elif isinstance(shown, datetime):
         shown = timezone.localtime(shown)
-    text = "" if shown is None else localize(shown)
-    if text != "" and column.link and (link := column.link(row)):
-        text = format_html('<a href="{}">{}</a>', link, text)
+    text = "" if shown is None else conditional_escape(localize(shown))
+    if text and column.link and (link := column.link(row)):
+        text = f'<a href="{escape(link)}">{text}</a>'
     style = _style(column, shown)
-    return format_html('<td class="{}">{}</td>', style, text) if style else format_html("<td>{}</td>", text)
+    return f'<td class="{style}">{text}</td>' if style else f"<td>{text}</td>"
 
 
 @dataclass

@@ -49,6 +49,11 @@ def _with_cases(study: Study, found: list[Obligation]) -> list[Obligation]:
     return found
 
 
+def listed(study: Study, rows: QuerySet[Obligation]) -> Sequence[Obligation]:
+    """Each with its case. A join would read the cases of every earlier page too."""
+    return LazyRows(rows.count(), lambda start, stop: _with_cases(study, list(rows[start:stop])))
+
+
 def every_obligation(study: Study, *, by: Actor) -> list[Obligation]:
     """With what really became of each, by case and rule."""
     require(by, permissions.WORK_DESK, study)

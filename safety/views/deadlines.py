@@ -57,7 +57,7 @@ def board(request: HttpRequest, access: Access) -> HttpResponse:
     study, rulebook = access.study, rules.rulebook(access.study)
     filters = BoardFilter(request, rulebook)
     chosen = filters.cleaned_data if filters.is_valid() else {}
-    rows = deadlines.obligations(access).prefetch_related("case")
+    rows = deadlines.obligations(access)
     if (show := chosen.get("show") or Obligation.Status.OPEN) != "all":
         rows = rows.filter(status=show)
     if show != Obligation.Status.OPEN:
@@ -73,7 +73,7 @@ def board(request: HttpRequest, access: Access) -> HttpResponse:
     )
     empty = "Nothing here. Filing or following up a safety case starts its clocks."
     return list_page(
-        Table(request, "Deadlines", rows, columns, empty, closed=access.unblinded),
+        Table(request, "Deadlines", deadlines.listed(study, rows), columns, empty, closed=access.unblinded),
         lead="A report is due at the end of its day in the study's zone. Clocks run as if everyone were on the drug.",
         filters=filters,
         buttons=[("On-time figures", study.url("safety:on_time")), ("Calendar feed", study.url("safety:feed"))],
