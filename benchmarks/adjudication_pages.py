@@ -63,7 +63,7 @@ def seat_panels(c: Any, rng: random.Random) -> None:
         for case in cases.exclude(stage="records")
     )
     reviews = [
-        Review(reading=reading, reviewer=user, assigned=today, due=today + timedelta(rng.randrange(14)))
+        Review(study=c.study, reading=reading, reviewer=user, assigned=today, due=today + timedelta(rng.randrange(14)))
         for reading in readings
         for user in rng.sample(c.adjudicators, 2)
     ]

@@ -14,7 +14,7 @@ def remind_reviewers(*, study: Study) -> None:
     """One notice a person for each period, however many reviews it is about."""
     today, days = study.today(), study.definition.adjudication.remind_days
     waiting = Review.objects.filter(
-        reading__case__study=study, state=Review.State.ASSIGNED, reading__paused_on=None, assigned__lt=today
+        study=study, state=Review.State.ASSIGNED, reading__paused_on=None, assigned__lt=today
     )
     link = study.url("adjudication:reviews")
     for reviewer in holders(study, Role.ADJUDICATOR):

@@ -28,7 +28,8 @@ def invite(reading: Reading, user_id: int, *, by: Actor, **values: Any) -> Revie
     """The same words and terms for every kind of reading."""
     study = reading.case.study
     today = study.today()
-    values |= {"assigned": today, "due": today + timedelta(study.definition.adjudication.review_days)}
+    due = today + timedelta(study.definition.adjudication.review_days)
+    values |= {"study_id": study.pk, "assigned": today, "due": due}
     review = steps.create(
         study, "adjudication.review_assigned", Review, by=by, reading=reading, reviewer_id=user_id, **values
     )

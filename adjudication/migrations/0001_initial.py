@@ -287,6 +287,7 @@ class Migration(migrations.Migration):
                 ('reading', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='reviews', to='adjudication.reading')),
                 ('reviewer', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='reviews', to=settings.AUTH_USER_MODEL)),
                 ('signature', models.OneToOneField(null=True, on_delete=django.db.models.deletion.PROTECT, related_name='+', to='audit.signature')),
+                ('study', models.ForeignKey(db_index=False, on_delete=django.db.models.deletion.PROTECT, related_name='+', to='trials.study')),
             ],
             options={
                 'ordering': ['pk'],
@@ -370,7 +371,7 @@ class Migration(migrations.Migration):
         ),
         migrations.AddIndex(
             model_name='review',
-            index=models.Index(fields=['reviewer', 'state'], name='adjudicatio_reviewe_71ea60_idx'),
+            index=models.Index(fields=['study', 'reviewer', 'state'], name='adjudicatio_study_i_751f61_idx'),
         ),
         migrations.AddIndex(
             model_name='review',

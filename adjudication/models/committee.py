@@ -62,6 +62,8 @@ class Review(models.Model):
 
     SEATED = (State.ASSIGNED, State.SIGNED)
 
+    # The case's, repeated so that each assignment can count the reviewers' loads from one index.
+    study = models.ForeignKey(Study, models.PROTECT, related_name="+", db_index=False)
     reading = models.ForeignKey(Reading, models.PROTECT, related_name="reviews")
     reviewer = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="reviews")
     reference = models.CharField(max_length=14, unique=True, default=new_reference)
@@ -107,7 +109,7 @@ class Review(models.Model):
                 condition=~models.Q(state="signed", signature=None), name="a_signed_review_has_a_signature"
             ),
         ]
-        indexes = [models.Index(fields=["reviewer", "state"]), models.Index(fields=["state", "due"])]
+        indexes = [models.Index(fields=["study", "reviewer", "state"]), models.Index(fields=["state", "due"])]
 
     @property
     def opinion(self) -> Opinion:

@@ -46,7 +46,7 @@ def review_rows(study: Study) -> Rows:
     """The independent reviews behind each case's first verdict signed here, without tie-breaks and re-reads."""
     signed_here = Verdict.objects.filter(case__study=study).exclude(route=Route.IMPORTED)
     first = set(dict(signed_here.order_by("-pk").values_list("case", "reading")).values())
-    reviews = Review.objects.filter(reading__case__study=study, state=Review.State.SIGNED, tie_break=False)
+    reviews = Review.objects.filter(study=study, state=Review.State.SIGNED, tie_break=False)
     values = reviews.exclude(reading__case__stage__in=UNCOUNTED).values_list(
         "reading", "reading__case__code", "reviewer", "verdict", "type", "onset", "assigned", "signed"
     )

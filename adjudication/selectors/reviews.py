@@ -15,7 +15,7 @@ from trials.access import Access
 
 
 def own_reviews(access: Access) -> QuerySet[Review]:
-    reviews = Review.objects.filter(reviewer=access.user, reading__case__study=access.study)
+    reviews = Review.objects.filter(reviewer=access.user, study=access.study)
     return reviews.select_related("reading__case")
 
 

@@ -46,7 +46,7 @@ class Roster:
     @cached_property
     def counts(self) -> Counter[tuple[int, str]]:
         """Reviews by reviewer and state."""
-        rows = Review.objects.filter(reading__case__study=self.study).order_by().values_list("reviewer", "state")
+        rows = Review.objects.filter(study=self.study).order_by().values_list("reviewer", "state")
         return Counter({(user, state): count for user, state, count in rows.annotate(Count("pk"))})
 
     @cached_property

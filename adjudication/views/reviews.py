@@ -22,6 +22,8 @@ from trials.routes import page
 from trials.tables import Column, Table, list_page
 from trials.tags import badge, due
 
+LISTED = ("reference", "due", "draft_version", "verdict", "signed", "reading__paused_on", "reading__case__working_type")
+
 
 def find_review(access: Access, reference: str) -> Review:
     review = get_object_or_404(reviews.own_reviews(access), reference=reference)
@@ -48,11 +50,11 @@ def review_list(request: HttpRequest, access: Access) -> HttpResponse:
         ),
         Column("Due", "due", html=lambda review: "" if review.reading.paused_on else due(review.due)),
     ]
-    waiting = Table(
-        request, "My reviews", reviews.waiting(access), columns, "Nothing waits. You get a notice with each new case."
-    )
+    rows = reviews.waiting(access).only(*LISTED)
+    waiting = Table(request, "My reviews", rows, columns, "Nothing waits. You get a notice with each new case.")
     columns = [reference, event, Column("Your verdict", "get_verdict_display"), Column("Signed", "signed")]
-    signed = Table(request, "Signed", reviews.signed(access), columns, "The reviews that you sign are listed here.")
+    rows = reviews.signed(access).only(*LISTED)
+    signed = Table(request, "Signed", rows, columns, "The reviews that you sign are listed here.")
     first = _next(access)
     buttons = [("Start reviewing", first)] if first else []
     export = waiting.download() or signed.download()

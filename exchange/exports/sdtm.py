@@ -80,7 +80,7 @@ def datasets(study: Study) -> list[Dataset]:
     definition, events, findings = study.definition, [], []
     verdicts = {one.case_id: one for one in Verdict.objects.filter(case__study=study).order_by("pk")}
     reviews: dict[int | None, list[Review]] = defaultdict(list)
-    for review in Review.objects.filter(reading__case__study=study, state=Review.State.SIGNED).order_by("pk"):
+    for review in Review.objects.filter(study=study, state=Review.State.SIGNED).order_by("pk"):
         reviews[review.reading_id].append(review)
     numbers: Counter[tuple[str, str]] = Counter()
 
