@@ -28,13 +28,20 @@ LINKS = [
     Link("Adjudication", "Oversight", "adjudication:oversight", can.OVERSEE),
     Link("Adjudication", "My availability", "adjudication:availability", can.DECLARE),
 ]
+CASE = "code stage_since working_type participant__code"
 
 
 def _work(
-    title: str, rows: QuerySet[Any] | Sequence[Any], item: Callable[[Any], WorkItem], url: str, empty: str, rank: int
+    title: str,
+    rows: QuerySet[Any] | Sequence[Any],
+    item: Callable[[Any], WorkItem],
+    url: str,
+    empty: str,
+    rank: int,
+    reads: str = "",
 ) -> Iterator[Worklist]:
     """A list with nothing to say when it is empty is then left out."""
-    work = Worklist.of(title, rows, item, url=url, empty=empty, rank=rank)
+    work = Worklist.of(title, rows, item, reads, url=url, empty=empty, rank=rank)
     if work.items or empty:
         yield work
 
@@ -94,9 +101,11 @@ def _intake(access: Access) -> Iterator[Worklist]:
     if access.may(can.MONITOR):
         item, empty = _case_item(access, "monitor"), "A case comes here once its dossier is complete."
         rows = cases.at_stage(access, can.MONITOR, Stage.MONITOR)
-        yield from _work("Dossiers for medical review", rows, item, _cases_url(access, stage="monitor"), empty, 20)
+        yield from _work(
+            "Dossiers for medical review", rows, item, _cases_url(access, stage="monitor"), empty, 20, CASE
+        )
         rows = cases.awaiting_triage(access)
-        yield from _work("New reports: is any serious?", rows, item, _cases_url(access, needs="triage"), "", 10)
+        yield from _work("New reports: is any serious?", rows, item, _cases_url(access, needs="triage"), "", 10, CASE)
 
 
 def _preparation(access: Access) -> Iterator[Worklist]:
@@ -107,13 +116,11 @@ def _preparation(access: Access) -> Iterator[Worklist]:
             title = f"{'Chase' if row.sent else 'Send to'} {row.facility}"
             return WorkItem(title, url("adjudication:request", row.pk), f"Case {row.case}", row.due)
 
-        due = intake.requests(access).filter(due__lte=access.study.today())
-        yield from _work("Requests to send or chase", due, request, url("adjudication:requests"), "", 35)
-        rows, empty = (
-            cases.at_stage(access, can.GATHER_RECORDS, Stage.RECORDS),
-            "A reported event comes here for its documents.",
-        )
-        yield from _work("Cases that need records", rows, item, _cases_url(access, stage="records"), empty, 40)
+        due, reads = intake.requests(access).filter(due__lte=access.study.today()), "sent facility due case__code"
+        yield from _work("Requests to send or chase", due, request, url("adjudication:requests"), "", 35, reads)
+        rows = cases.at_stage(access, can.GATHER_RECORDS, Stage.RECORDS)
+        empty = "A reported event comes here for its documents."
+        yield from _work("Cases that need records", rows, item, _cases_url(access, stage="records"), empty, 40, CASE)
     if access.may(can.PREPARE):
 
         def query(row: Any) -> WorkItem:
@@ -124,18 +131,12 @@ def _preparation(access: Access) -> Iterator[Worklist]:
             detail = f"Participant {row.later.participant}"
             return WorkItem(f"{row.earlier} and {row.later}", url("adjudication:case", row.later_id), detail)
 
-        yield from _work(
-            "Queries from the committee", cases.open_queries(access), query, _cases_url(access, needs="answer"), "", 25
-        )
-        yield from _work("Likely duplicates", cases.lookalikes(access), pair, url("adjudication:duplicates"), "", 38)
-        yield from _work(
-            "Changed or missing in the source",
-            cases.source_flags(access),
-            item,
-            _cases_url(access, needs="source"),
-            "",
-            42,
-        )
+        page, reads = _cases_url(access, needs="answer"), "asked reading__case__code"
+        yield from _work("Queries from the committee", cases.open_queries(access), query, page, "", 25, reads)
+        page, reads = url("adjudication:duplicates"), "earlier__code later__code later__participant__code"
+        yield from _work("Likely duplicates", cases.lookalikes(access), pair, page, "", 38, reads)
+        page = _cases_url(access, needs="source")
+        yield from _work("Changed or missing in the source", cases.source_flags(access), item, page, "", 42, CASE)
 
 
 def _committee(access: Access) -> Iterator[Worklist]:
@@ -154,18 +155,11 @@ def _committee(access: Access) -> Iterator[Worklist]:
         def reading(row: Reading) -> WorkItem:
             return _case_item(access)(row.case)
 
-        yield from _work(
-            "Cases short of reviewers",
-            cases.short_of_reviewers(access),
-            reading,
-            _cases_url(access, needs="reviewers"),
-            "",
-            28,
-        )
+        page, reads = _cases_url(access, needs="reviewers"), " ".join(f"case__{name}" for name in CASE.split())
+        yield from _work("Cases short of reviewers", cases.short_of_reviewers(access), reading, page, "", 28, reads)
+        page = url("adjudication:meetings")
         empty = "A case comes here when its reviewers cannot agree." if access.may(can.CHAIR) else ""
-        yield from _work(
-            "Cases that need a meeting", opinions.unscheduled(access), reading, url("adjudication:meetings"), empty, 30
-        )
+        yield from _work("Cases that need a meeting", opinions.unscheduled(access), reading, page, empty, 30, reads)
     if access.may(can.ATTEND):
 
         def meeting(row: Any) -> WorkItem:

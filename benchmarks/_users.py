@@ -55,7 +55,8 @@ def measure(study: Any, url: str) -> bool:
                     acknowledged.append(form["term"])
 
     with ThreadPoolExecutor(USERS) as pool:
-        list(pool.map(work, range(USERS)))
+        runs = [pool.submit(work, number) for number in range(USERS)]
+    errors += [("stopped", repr(run.exception())) for run in runs if run.exception()]
     stored = list(SafetyCase.objects.filter(term__startswith="Load test").values_list("term", flat=True))
     whole = sorted(stored) == sorted(acknowledged) and not verify().faults
     print(

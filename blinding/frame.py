@@ -26,13 +26,16 @@ def worklists(access: Access) -> Iterator[Worklist]:
 
 
 def _to_randomize(access: Access) -> Worklist:
-    study, waiting = access.study, eligibility.waiting(access)
-    items = [
-        WorkItem(f"Participant {one.code}", study.url("blinding:randomize", one.pk), f"Site {one.site}")
-        for one in waiting[:ITEMS_SHOWN]
-    ]
-    empty = "Somebody who is screened and not excluded appears here."
-    return Worklist("To randomize", items, waiting.count(), study.url("blinding:randomization"), empty, rank=30)
+    study = access.study
+    return Worklist.of(
+        "To randomize",
+        eligibility.waiting(access),
+        lambda one: WorkItem(f"Participant {one.code}", study.url("blinding:randomize", one.pk), f"Site {one.site}"),
+        reads="code site__code site__name",
+        url=study.url("blinding:randomization"),
+        empty="Somebody who is screened and not excluded appears here.",
+        rank=30,
+    )
 
 
 def _to_receive(access: Access) -> Worklist:
@@ -46,9 +49,9 @@ def _to_receive(access: Access) -> Worklist:
 def _to_supply(access: Access) -> Worklist:
     """Worked out afresh and stored nowhere, since whether an arm is out depends on the allocation."""
     study = access.study
-    depot, *sites = balance.supplies(study, by=access.user)
+    depot, *sites = balance.supplies(study, by=access)
     reasons = {one.site: "An arm is out" for one in sites if one.site and one.lacking}
-    for level in stock.levels(study, study.sites.all()):
+    for level in stock.levels(study, [one.site for one in sites if one.site]):
         if level.low:
             reasons.setdefault(level.site, "Low on packs")
     items = [WorkItem("The depot", study.url("blinding:make_packs"), "An arm is out")] if depot.lacking else []

@@ -10,7 +10,7 @@ from audit import journal, sealing, signatures
 from audit.models import Signature
 from blinding import permissions
 from blinding.models import Allocation, Randomization
-from trials.access import authorize, require
+from trials.access import Reader, actor_of, authorize, require
 from trials.models import Bar, Participant, Study
 from trials.problems import Refused
 
@@ -47,11 +47,11 @@ def holds_exactly(study: Study, arms: Mapping[int, str]) -> bool:
         return False
 
 
-def admit(*, study: Study, by: Actor, purpose: str) -> None:
+def admit(*, study: Study, by: Reader, purpose: str) -> None:
     """Check and journal a look at something drawn from arms, before unsealing it."""
     require(by, permissions.SEE_CLOSED, study)
     with transaction.atomic():
-        journal.record(study, "closed.read", by=by, reason=purpose, closed=True)
+        journal.record(study, "closed.read", by=actor_of(by), reason=purpose, closed=True)
 
 
 def _admit_to_arms(study: Study, by: Actor, purpose: str) -> None:

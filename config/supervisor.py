@@ -26,7 +26,8 @@ CELERY = [sys.executable, "-m", "celery", "--quiet", "--app", "config.celery"]
 WORKER = [*CELERY, "worker", "--concurrency=4", "--without-gossip", "--without-mingle", "--without-heartbeat"]
 SCHEDULER = [*CELERY, "beat"]
 WEB = [sys.executable, "-m", "gunicorn", "config.wsgi", "--preload", "--workers=2", "--threads=8"]
-WEB += ["--graceful-timeout=3", "--log-level=warning", "--no-control-socket"]
+# An idle connection outlasts a proxy's usual minute, so that it is not closed just as a request sets out on it.
+WEB += ["--keep-alive=75", "--graceful-timeout=3", "--log-level=warning", "--no-control-socket"]
 PARTS = ("web", "worker", "scheduler")
 
 

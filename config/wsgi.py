@@ -10,4 +10,4 @@ get_resolver().url_patterns  # noqa: B018 - Imports every view once, before the 
 
 # What is loaded stays. From here on many short searches for cycles serve pages better than a rare long one.
 gc.freeze()
-gc.set_threshold(2000)
+gc.set_threshold(20_000)

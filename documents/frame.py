@@ -6,7 +6,7 @@ from documents import permissions, selectors
 from documents.models import Document
 from trials.access import Access
 from trials.models import Participant
-from trials.navigation import ITEMS_SHOWN, Link, Panel, WorkItem, Worklist
+from trials.navigation import Link, Panel, WorkItem, Worklist
 
 LINKS = [Link("Intake", "Source documents", "documents:documents", permissions.SEE_ORIGINALS)]
 
@@ -15,16 +15,23 @@ def worklists(access: Access) -> Iterator[Worklist]:
     if not access.may(permissions.REDACT):
         return
     waiting = selectors.documents(access).filter(state__in=[Document.State.PROPOSED, Document.State.FAILED])
-    items = [
-        WorkItem(
+
+    def item(document: Document) -> WorkItem:
+        return WorkItem(
             f"{document.label}, participant {document.participant.code}",
-            document.get_absolute_url(),
+            access.study.url("documents:document", document.pk),
             f"{document.page_count:,} page{pluralize(document.page_count)}. {document.get_state_display()}.",
         )
-        for document in waiting[:ITEMS_SHOWN]
-    ]
-    empty = "A document comes here once it has been uploaded and read."
-    yield Worklist("Documents to redact", items, waiting.count(), access.study.url("documents:documents"), empty, 40)
+
+    yield Worklist.of(
+        "Documents to redact",
+        waiting,
+        item,
+        reads="label page_count state participant__code",
+        url=access.study.url("documents:documents"),
+        empty="A document comes here once it has been uploaded and read.",
+        rank=40,
+    )
 
 
 def participant_panels(access: Access, participant: Participant) -> Iterator[Panel]:

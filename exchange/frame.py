@@ -15,12 +15,13 @@ LINKS = [
 def worklists(access: Access) -> Iterator[Worklist]:
     if not access.may(permissions.CONNECT_REDCAP):
         return
-    loads = access.study.loads.select_related("study")
+    loads = access.study.loads.only("study", "state")
     waiting = loads.filter(user=access.user, state=Load.State.READY)
     items = [
         WorkItem("Your upload is checked", load.get_absolute_url(), "Confirm it, or discard it") for load in waiting
     ]
-    last = loads.filter(source=Load.Source.REDCAP).exclude(finished=None).first()
+    pulls = loads.filter(source=Load.Source.REDCAP).exclude(finished=None)
+    last = pulls.first() if access.study.definition.redcap else None
     if last and last.state == Load.State.REFUSED:
         items.insert(
             0, WorkItem("The pull from REDCap failed", last.get_absolute_url(), "New records are not arriving")

@@ -4,6 +4,7 @@ from datetime import timedelta
 from django.utils import timezone
 
 from reporting import permissions
+from reporting.models import BoardMeeting, Packet
 from reporting.selectors import monitoring
 from reporting.selectors import packets as selectors
 from trials.access import Access
@@ -32,36 +33,22 @@ def worklists(access: Access) -> Iterator[Worklist]:
         ]
         yield Worklist("Monitoring alerts", items, len(alerts), page, "", rank=5)
     if access.may(permissions.MAKE_PACKETS):
-        waiting = packets.filter(release=None).order_by("number")
-        items = [
-            WorkItem(
-                str(one),
-                one.get_absolute_url(),
-                one.state[0],
-                timezone.localdate(one.asked_at) + timedelta(RELEASE_DAYS),
-            )
-            for one in waiting[:ITEMS_SHOWN]
-        ]
-        yield Worklist("Packets to review", items, waiting.count(), url, "The schedule makes the next one.", rank=10)
+
+        def packet(one: Packet) -> WorkItem:
+            due = timezone.localdate(one.asked_at) + timedelta(RELEASE_DAYS)
+            return WorkItem(str(one), one.get_absolute_url(), one.state[0], due)
+
+        waiting, empty = packets.filter(release=None).order_by("number"), "The schedule makes the next one."
+        yield Worklist.of("Packets to review", waiting, packet, url=url, empty=empty, rank=10)
     if access.may(permissions.KEEP_MINUTES):
-        unsigned = selectors.meetings(access).filter(signature=None).order_by("date")
-        items = [
-            WorkItem(
-                str(one),
-                one.get_absolute_url(),
-                "Read the agenda" if one.date > study.today() else "Minutes and recommendation to sign",
-                one.date,
-            )
-            for one in unsigned[:ITEMS_SHOWN]
-        ]
-        yield Worklist(
-            "Board meetings",
-            items,
-            unsigned.count(),
-            study.url("reporting:meetings"),
-            "None is planned. Plan one under Board meetings.",
-            30,
-        )
+
+        def meeting(one: BoardMeeting) -> WorkItem:
+            step = "Read the agenda" if one.date > study.today() else "Minutes and recommendation to sign"
+            return WorkItem(str(one), one.get_absolute_url(), step, one.date)
+
+        unsigned = selectors.meetings(access).select_related(None).filter(signature=None).order_by("date")
+        page, empty = study.url("reporting:meetings"), "None is planned. Plan one under Board meetings."
+        yield Worklist.of("Board meetings", unsigned, meeting, url=page, empty=empty, rank=30)
     latest = packets.exclude(release=None)[:3]
     items = [
         WorkItem(str(one), one.get_absolute_url(), f"Released by {one.release.name}") for one in latest if one.release

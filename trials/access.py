@@ -69,10 +69,6 @@ class Access:
         sites = self.sites(permission)
         return participant.study_id == self.study.pk and (sites is None or participant.site_id in sites)
 
-    def require(self, permission: Permission) -> None:
-        if not self.may(permission):
-            raise denial(permission)
-
     def scope(self, rows: QuerySet[M], permission: Permission, via: str = "participant") -> QuerySet[M]:
         """The rows that the permission reaches. `via` is the path to their participant, or empty for participants."""
         path = f"{via}__" if via else ""
@@ -91,13 +87,24 @@ class Access:
         return get_object_or_404(self.participants(permission).select_related("site", "study"), pk=participant_id)
 
 
-def require(by: Actor, permission: Permission, study: Study, participant: Participant | None = None) -> None:
-    """Raise unless the actor holds the permission. Actions call `authorize` instead."""
+Reader = Actor | Access
+
+
+def actor_of(by: Reader) -> Actor:
+    return by.user if isinstance(by, Access) else by
+
+
+def require(by: Reader, permission: Permission, study: Study, participant: Participant | None = None) -> None:
+    """Raise unless the actor holds the permission. An `Access` spares looking the roles up again.
+
+    Actions call `authorize` instead.
+    """
     if isinstance(by, SystemActor):
         allowed = by.unblinded or not permission.unblinded
     else:
-        allowed = Access.of(by, study).may(permission, participant)
-        if allowed and permission.assesses and Bar.objects.filter(participant=participant, user=by).exists():
+        access = by if isinstance(by, Access) else Access.of(by, study)
+        allowed = access.study == study and access.may(permission, participant)
+        if allowed and permission.assesses and Bar.objects.filter(participant=participant, user=access.user).exists():
             raise PermissionDenied("You have been unblinded to this participant, so you cannot assess their events.")
     if not allowed:
         raise denial(permission)

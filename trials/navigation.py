@@ -69,9 +69,19 @@ class Worklist:
 
     @classmethod
     def of(
-        cls, title: str, rows: QuerySet[Any] | Sequence[Any], item: Callable[[Any], WorkItem], **rest: Any
+        cls,
+        title: str,
+        rows: QuerySet[Any] | Sequence[Any],
+        item: Callable[[Any], WorkItem],
+        reads: str = "",
+        **rest: Any,
     ) -> "Worklist":
+        """`reads` names the fields that `item` uses. Whole rows and their joins would be a page's main cost."""
         total = rows.count() if isinstance(rows, QuerySet) else len(rows)
+        if total and reads and isinstance(rows, QuerySet):
+            joins = {path for name in reads.split() if (path := name.rpartition("__")[0])}
+            rows = rows.select_related(None).only(*reads.split())
+            rows = rows.select_related(*joins) if joins else rows
         return cls(title, [item(row) for row in rows[:ITEMS_SHOWN]] if total else [], total, **rest)
 
 

@@ -31,7 +31,7 @@ class Roster:
         declared = list(Conflict.objects.filter(study=study).values_list("user", "site", "participant"))
         self._declared_sites = {(user, site) for user, site, _ in declared}
         self._declared_participants = {(user, participant) for user, _, participant in declared}
-        self._barred = set(Bar.objects.filter(participant__study=study).values_list("user", "participant"))
+        self._barred = set(Bar.objects.filter(user__in=self.members).values_list("user", "participant"))
 
     @cached_property
     def specialties(self) -> dict[int, list[str]]:

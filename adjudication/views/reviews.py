@@ -87,7 +87,8 @@ def review_page(request: HttpRequest, access: Access, reference: str) -> HttpRes
         own = opinions.compare(access, [review]) if review.signature else None
         context = {"title": f"Review {reference}", "review": review, "opinions": own, "form": form}
         return render(request, "adjudication/review_closed.html", context)
-    reading.refresh_from_db()
+    if form.is_bound:
+        reading.refresh_from_db()
     return render(
         request,
         "adjudication/review.html",

@@ -9,7 +9,7 @@ from blinding import permissions, sealed, vault
 from blinding.models import Pack, Randomization
 from blinding.selectors import stock
 from blinding.selectors.eligibility import level_names, levels_of
-from trials.access import require
+from trials.access import Reader, require
 from trials.definition.allocation import open_ratio
 from trials.models import Site, Study
 
@@ -73,19 +73,19 @@ def balance(study: Study, *, by: Actor) -> Balance:
     return Balance(margins, sealed.probability(study), len(made), forced)
 
 
-def pack_arms(study: Study, *, by: Actor, purpose: str) -> Callable[[Pack], str]:
+def pack_arms(study: Study, *, by: Reader, purpose: str) -> Callable[[Pack], str]:
     """A function that opens a pack's arm."""
     require(by, permissions.SEE_BALANCE, study)
     vault.admit(study=study, by=by, purpose=purpose)
     return lambda pack: sealed.arm_of(study, pack)
 
 
-def supplies(study: Study, *, by: Actor) -> list[Supply]:
+def supplies(study: Study, *, by: Reader) -> list[Supply]:
     """The depot, and then each site that has been supplied."""
     arm_of = pack_arms(study, by=by, purpose="Stock by arm")
     held: dict[int | None, Counter[str]] = defaultdict(Counter)
-    for pack in stock.usable(study).select_related("shipment"):
-        held[pack.shipment.site_id if pack.shipment else None][arm_of(pack)] += 1
+    for number, seal, site_id in stock.usable(study).values_list("number", "sealed", "shipment__site"):
+        held[site_id][arm_of(Pack(number=number, sealed=seal))] += 1
     ratio = open_ratio(study.definition, study.today())
 
     def supply(site: Site | None) -> Supply:

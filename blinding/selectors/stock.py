@@ -1,5 +1,6 @@
 """Packs and shipments as blinded people know them: by number and in total. Nothing here opens an arm."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date, timedelta
 
@@ -47,7 +48,7 @@ def packs_of(participant: Participant) -> list[Pack]:
     return packs
 
 
-def levels(study: Study, sites: QuerySet[Site]) -> list[Stock]:
+def levels(study: Study, sites: Iterable[Site]) -> list[Stock]:
     """A site that was never supplied is not low: it has not started."""
     counted = usable(study).exclude(shipment=None).order_by().values_list("shipment__site")
     totals = counted.annotate(all=Count("pk"), coming=Count("pk", filter=Q(shipment__received=None)))
@@ -63,8 +64,8 @@ def sites(access: Access) -> QuerySet[Site]:
 
 
 def shipments(access: Access) -> QuerySet[Shipment]:
-    rows = access.scope(Shipment.objects.all(), permissions.VIEW_RANDOMIZATION, via="")
-    return rows.select_related("site", "study").annotate(size=Count("packs")).order_by("-pk")
+    rows = access.scope(access.study.shipments.all(), permissions.VIEW_RANDOMIZATION, via="")
+    return rows.select_related("site").annotate(size=Count("packs")).order_by("-pk")
 
 
 def packs_in_reach(access: Access) -> QuerySet[Pack]:

@@ -50,16 +50,19 @@ class RecordedLook:
 def unsealed_alerts(study: Study) -> list[Alert]:
     """Checks nobody's role."""
     row = MonitoringAlerts.objects.filter(study=study).first()
-    stored = sealing.unseal_json(row.sealed, row.sealing_context)["alerts"] if row else []
+    if row is None:
+        return []
+    row.study = study
+    stored = sealing.unseal_json(row.sealed, row.sealing_context)["alerts"]
     return [Alert(**one | {"raised_at": datetime.fromisoformat(one["raised_at"])}) for one in stored]
 
 
 def alerts(access: Access, *, waiting: bool = False) -> list[Alert]:
     """Newest first. With `waiting`, only those that nobody has noted."""
-    access.require(permissions.READ_CLOSED)
+    require(access, permissions.READ_CLOSED, access.study)
     found = [alert for alert in reversed(unsealed_alerts(access.study)) if not (waiting and alert.noted_by)]
     if found:
-        vault.admit(study=access.study, by=access.user, purpose="Monitoring alerts")
+        vault.admit(study=access.study, by=access, purpose="Monitoring alerts")
     return found
 
 
@@ -75,8 +78,8 @@ def _unsealed(look: FormalLook) -> RecordedLook:
 
 
 def ledger(access: Access) -> list[RecordedLook]:
-    access.require(permissions.READ_CLOSED)
-    vault.admit(study=access.study, by=access.user, purpose="The ledger of formal looks")
+    require(access, permissions.READ_CLOSED, access.study)
+    vault.admit(study=access.study, by=access, purpose="The ledger of formal looks")
     return [_unsealed(look) for look in access.study.formal_looks.select_related("packet")]
 
 

@@ -1,5 +1,6 @@
 import gzip
 import json
+from functools import lru_cache
 from typing import Any
 
 from django.core.exceptions import PermissionDenied
@@ -58,7 +59,7 @@ def stored(packet: Packet, name: str) -> bytes:
 def _admit(access: Access, purpose: str) -> None:
     if not access.may(permissions.READ_CLOSED):
         raise PermissionDenied("Only the board and the unblinded statistician can see this.")
-    vault.admit(study=access.study, by=access.user, purpose=purpose)
+    vault.admit(study=access.study, by=access, purpose=purpose)
 
 
 def web_part(access: Access, packet: Packet, name: str) -> Any:
@@ -80,8 +81,16 @@ def live_part(access: Access, part: str) -> tuple[LiveOutcomes, Any] | None:
     if live is None:
         return None
     _admit(access, "Live outcome tables")
-    packed = sealing.unseal(getattr(live, f"sealed_{part}"), live_context(access.study, part))
-    return live, json.loads(gzip.decompress(packed))
+    read = _shared_view if part == "view" else _unpacked
+    return live, read(bytes(getattr(live, f"sealed_{part}")), live_context(access.study, part))
+
+
+def _unpacked(sealed: bytes, context: str) -> Any:
+    return json.loads(gzip.decompress(sealing.unseal(sealed, context)))
+
+
+# Each of a board's readers asks for the same view, one basis at a time. Nobody may change it.
+_shared_view = lru_cache(maxsize=4)(_unpacked)
 
 
 def live_is_behind(study: Study) -> bool:

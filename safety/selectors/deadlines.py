@@ -14,7 +14,7 @@ from blinding import vault
 from safety import permissions
 from safety.desk import Ledger, plain, revive_obligation
 from safety.models import Obligation, SafetyCase
-from trials.access import Access, require
+from trials.access import Access, Reader, require
 from trials.lazy_rows import LazyRows
 from trials.models import Study
 
@@ -37,7 +37,8 @@ def awaiting_unblinding(study: Study) -> QuerySet[Obligation]:
     return rows.none() if study.definition.safety.open_label else rows
 
 
-def _ledger(study: Study, by: Actor, purpose: str) -> Ledger:
+def _ledger(study: Study, by: Reader, purpose: str) -> Ledger:
+    require(by, permissions.WORK_DESK, study)
     vault.admit(study=study, by=by, purpose=purpose)
     return Ledger.to_read(study)
 
@@ -56,7 +57,6 @@ def listed(study: Study, rows: QuerySet[Obligation]) -> Sequence[Obligation]:
 
 def every_obligation(study: Study, *, by: Actor) -> list[Obligation]:
     """With what really became of each, by case and rule."""
-    require(by, permissions.WORK_DESK, study)
     sealed = map(revive_obligation, _ledger(study, by, "Every reporting obligation").obligation_rows())
     rows = Obligation.objects.filter(Q(regulatory=False) | Q(case__with_desk_since=None), study=study)
     return sorted(_with_cases(study, [*rows, *sealed]), key=lambda one: (one.case.code, one.rule, one.sequence))
@@ -64,8 +64,7 @@ def every_obligation(study: Study, *, by: Actor) -> list[Obligation]:
 
 def desk_board(access: Access) -> Sequence[Obligation]:
     """The unsent regulatory reports, soonest due first: the desk's own, and those whose case is not yet unblinded."""
-    access.require(permissions.WORK_DESK)
-    own = _ledger(access.study, access.user, "The desk's deadlines").open_rows
+    own = _ledger(access.study, access, "The desk's deadlines").open_rows
     waiting = awaiting_unblinding(access.study)
 
     def fetch(start: int, stop: int) -> list[Obligation]:
@@ -113,8 +112,7 @@ def punctuality(access: Access) -> list[Punctuality]:
 
 
 def desk_punctuality(access: Access) -> list[Punctuality]:
-    access.require(permissions.WORK_DESK)
-    ledger, now = _ledger(access.study, access.user, "The desk's on-time figures"), plain(timezone.now())
+    ledger, now = _ledger(access.study, access, "The desk's on-time figures"), plain(timezone.now())
     counts = _counted(Obligation.objects.filter(study=access.study, regulatory=True, case__with_desk_since=None))
     for due_at, _, rule, _, status, settled_at, *_ in ledger.obligation_rows():
         if status == Status.SENT:
