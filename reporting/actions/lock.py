@@ -36,7 +36,7 @@ def set_lock(*, study: Study, locked: bool, signer: Signer, reason: str) -> None
     content = signed_content(locked, reason, Chain.objects.get(study=study.code, closed=False).head)
     signature = signatures.sign(study, signer=signer, meaning=MEANINGS[locked], subject=study, content=content)
     Lock.objects.create(study=study, locked=locked, reason=reason, signature=signature)
-    locked_at = timezone.now() if locked else None
-    journal.update(study, f"study.{state}", study, by=signer.user, reason=reason, locked_at=locked_at)
+    event, locked_at = ("study.locked", timezone.now()) if locked else ("study.unlocked", None)
+    journal.update(study, event, study, by=signer.user, reason=reason, locked_at=locked_at)
     told = holders(study, Role.SPONSOR, Role.COORDINATOR, Role.UNBLINDED_STATISTICIAN).exclude(pk=signer.user.pk)
     notify(study, told, subject=f"The database is {state}", link=study.get_absolute_url(), key=f"lock {signature.pk}")

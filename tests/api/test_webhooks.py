@@ -169,7 +169,7 @@ def test_every_topic_is_an_event_that_the_product_records():
     root = Path(actions.__file__).parents[2]
     paths = (path for app in django_settings.OWN_APPS for path in (root / app).rglob("*.py") if path.stem != "topics")
     source = "".join(path.read_text() for path in paths)
-    assert [name for name in TOPICS if f'"{name}"' not in source] == ["study.locked", "study.unlocked"]  # An f-string.
+    assert [name for name in TOPICS if f'"{name}"' not in source] == []
 
 
 @pytest.mark.slow
