@@ -153,7 +153,7 @@ def test_an_alert_leaves_no_trace_for_the_blinded(db):
         blinded = [trial.user(role) for role in (Role.SPONSOR, Role.COORDINATOR)]
         seen.append(
             {
-                "journal": list(
+                "journal": sorted(
                     Entry.objects.filter(study=trial.study.code, closed=False).values_list("sequence", "name")
                 ),
                 "notices": [user.notices.count() for user in blinded],
