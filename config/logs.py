@@ -4,6 +4,7 @@ import json
 import logging
 import traceback
 from datetime import UTC, datetime
+from http.client import responses
 from pathlib import Path
 from typing import Any
 
@@ -33,6 +34,8 @@ class JsonLines(logging.Formatter):
             line["route"] = match.route
         if status := getattr(record, "status_code", None):
             line["status"] = status
+            if not trusted:  # Django's own template for these is bare placeholders.
+                line["message"] = responses.get(status, template)
         if record.exc_info and (error := record.exc_info[1]):
             line["error"] = repr(error) if self.detail else type(error).__name__
             line["stack"] = [
